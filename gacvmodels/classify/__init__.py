@@ -1,0 +1,1 @@
+"""Features, distances and classification. Internal: import from ``gacvmodels``."""

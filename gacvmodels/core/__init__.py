@@ -1,0 +1,1 @@
+"""Input validation and numerical kernels. Internal: import from ``gacvmodels``."""

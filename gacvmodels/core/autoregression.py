@@ -1,0 +1,60 @@
+"""A pilot autoregression, for whitening a series whose model is not the point."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import signal
+from statsmodels.tsa.stattools import pacf_burg
+
+from gacvmodels.core.polynomials import step_up
+from gacvmodels.core.typing import Array
+
+_MAX_ORDER = 26
+
+
+class Autoregression:
+    """Burg's estimate, at the order that minimises ``n ln σ² + penalty × order``."""
+
+    def __init__(self, values: Array, penalty: float = 2.0) -> None:
+        nobs = values.size
+        limit = min(int(10 * np.log10(nobs)), nobs // 5, _MAX_ORDER)
+        with np.errstate(all="ignore"):
+            partial = -pacf_burg(values / values.std(), limit)[0][1:]
+            shrinkage = np.cumprod(np.r_[1.0, 1 - partial**2])
+        # Burg's recursion breaks down once a series is predicted to within rounding error.
+        shrinkage = shrinkage[np.logical_and.accumulate(shrinkage > 1e-12)]
+        self.order = int(np.argmin(nobs * np.log(shrinkage) + penalty * np.arange(shrinkage.size)))
+        self._partial = partial[: self.order]
+        self._head_scale = np.sqrt(shrinkage[self.order] / shrinkage[: self.order])
+        self.polynomial = np.r_[1.0, step_up(self._partial)]
+
+    def residuals(self, values: Array) -> Array:
+        """Return the residuals that have a full set of lags."""
+        return np.convolve(values - values.mean(), self.polynomial, mode="valid")
+
+    def log_shape(self, freq: Array) -> Array:
+        """Return the log spectrum, up to a constant."""
+        return -2 * np.log(np.abs(np.polyval(self.polynomial[::-1], np.exp(-1j * freq))))
+
+    def solve(self, rows: Array) -> Array:
+        """Multiply each row by the inverse of the autocovariance matrix, up to a constant."""
+        head = np.zeros((self.order, self.order))
+        for k, scale in enumerate(self._head_scale):
+            head[k, : k + 1] = scale * np.r_[1.0, step_up(self._partial[:k])][::-1]
+        white = signal.lfilter(self.polynomial, 1.0, rows)
+        white[:, : self.order] = 0.0
+        solved = signal.lfilter(self.polynomial, 1.0, white[:, ::-1])[:, ::-1]
+        solved[:, : self.order] += rows[:, : self.order] @ head.T @ head
+        return solved
+
+
+def excess_kurtosis(values: Array) -> float:
+    """Return the standardised fourth cumulant κ₄ of a sample."""
+    centred = values - values.mean()
+    squares = np.square(centred / np.abs(centred).max())
+    return float(np.mean(np.square(squares)) / np.mean(squares) ** 2 - 3)
+
+
+def innovation_kurtosis(values: Array) -> float:
+    """Return κ₄ of the series whitened by a pilot autoregression."""
+    return excess_kurtosis(Autoregression(values).residuals(values))

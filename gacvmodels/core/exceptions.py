@@ -1,0 +1,43 @@
+"""The package's warning classes."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+
+from statsmodels.tools import sm_exceptions
+
+
+class GacvWarning(UserWarning):
+    """Base class of every warning that gacvmodels issues."""
+
+
+class ConvergenceWarning(GacvWarning, sm_exceptions.ConvergenceWarning):
+    """The optimiser stopped before it reached a maximum."""
+
+
+class BoundaryWarning(GacvWarning):
+    """An estimate lies on the edge of its parameter space or search range."""
+
+
+class NonStationaryWarning(GacvWarning):
+    """The series looks trending or integrated."""
+
+
+class LeakageWarning(GacvWarning):
+    """The spectrum's dynamic range is too high for an untapered periodogram."""
+
+
+class PrecisionWarning(GacvWarning):
+    """A value in the data's units overflows or underflows a float."""
+
+
+def warn(message: str, category: type[GacvWarning]) -> None:
+    """Issue a warning that points at the first caller outside the package."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None:
+        package = frame.f_globals.get("__name__", "").partition(".")[0]
+        if package not in ("gacvmodels", "statsmodels", "functools"):
+            break
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,83 @@
+"""The periodogram, made here and nowhere else."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import fft
+
+from gacvmodels.core.storage import Stored
+from gacvmodels.core.typing import Array
+
+#: An ordinate this far below the variance is the rounding error of an exact zero.
+_ZERO = 1e-20
+LOG_2PI = float(np.log(2 * np.pi))
+
+
+def count_frequencies(nobs: int) -> int:
+    """Return N, the number of Fourier frequencies inside (0, π)."""
+    return (nobs - 1) // 2
+
+
+@dataclass(frozen=True)
+class Periodogram(Stored):
+    """``2π I(ω_j) / variance`` at the Fourier frequencies inside (0, π), on the last axis."""
+
+    ordinates: Array
+    log_variance: Array
+    nobs: int
+
+    @classmethod
+    def of(cls, values: Array, taper: Array | None = None) -> Periodogram:
+        """Demean, taper and transform one series, or one series in each row."""
+        nobs = values.shape[-1]
+        centred = values - values.mean(axis=-1, keepdims=True)
+        variance = np.einsum("...t,...t->...", centred, centred) / nobs
+        if taper is not None:
+            centred *= taper * np.sqrt(nobs)
+        transform = fft.rfft(centred, overwrite_x=True)[..., 1 : count_frequencies(nobs) + 1]
+        ordinates = np.square(transform.real)
+        ordinates += np.square(transform.imag)
+        ordinates /= nobs * variance[..., None]
+        ordinates[ordinates < _ZERO] = 0.0
+        return cls(ordinates, np.log(variance), nobs)
+
+    @property
+    def size(self) -> int:
+        """The number of frequencies."""
+        return self.ordinates.shape[-1]
+
+    @property
+    def step(self) -> float:
+        """The first Fourier frequency, which is also their spacing."""
+        return 2 * np.pi / self.nobs
+
+    @property
+    def frequencies(self) -> Array:
+        """The Fourier frequencies in radians."""
+        return self.step * np.arange(1, self.size + 1)
+
+    @property
+    def density(self) -> Array:
+        """``I(ω_j)`` in the data's units."""
+        return self.ordinates * np.exp(self.log_variance - LOG_2PI)
+
+    def check_random(self, name: str) -> None:
+        """Refuse a series whose periodogram is mostly exact zeros."""
+        zeros = self.size - np.count_nonzero(self.ordinates)
+        if 2 * zeros > self.size:
+            raise ValueError(
+                f"The periodogram of {name} is exactly zero at {zeros} of {self.size} "
+                "frequencies: the series is deterministic, like a pure sinusoid or a repeating "
+                "pattern, and has no spectral density. Model it with regressors."
+            )
+
+    def bridged(self, holes: Array) -> Periodogram:
+        """Replace the ordinates marked in `holes` by interpolation between their neighbours."""
+        if not holes.any():
+            return self
+        ordinates = self.ordinates.copy()
+        kept = np.flatnonzero(~holes)
+        ordinates[holes] = np.interp(np.flatnonzero(holes), kept, ordinates[kept])
+        return replace(self, ordinates=ordinates)

@@ -1,0 +1,219 @@
+"""The one validator that turns what users pass into a clean series."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gacvmodels.core.storage import Stored
+from gacvmodels.core.timeindex import check_index, describe, period_unit
+from gacvmodels.core.typing import Array, Data
+
+MIN_NOBS = 8
+#: Variances, and spectral peaks well above them, must stay within the range of a float.
+_SPREAD_RANGE = (1e-140, 1e140)
+#: A spread this small, relative to the level, is rounding error.
+_CONSTANT = 1e-13
+
+
+@dataclass(frozen=True)
+class Sample(Stored):
+    """What a result says about its series; it holds no observations."""
+
+    name: str
+    nobs: int
+    span: tuple[str, str]
+    unit: str
+    trimmed: int
+
+    def facts(self) -> dict[str, Any]:
+        """Return the lines with which every summary opens."""
+        note = f" ({self.trimmed} trimmed)" if self.trimmed else ""
+        return {
+            "Series": self.name,
+            "Sample": " to ".join(self.span),
+            "No. Observations": f"{self.nobs}{note}",
+        }
+
+
+@dataclass(frozen=True)
+class TimeSeries(Stored):
+    """Finite, non-constant values in time order, owned by the package."""
+
+    values: Array
+    index: pd.Index
+    name: str
+    trimmed: int = 0
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations."""
+        return self.values.size
+
+    def sample(self) -> Sample:
+        """Return the description that results keep."""
+        span = describe(self.index[0]), describe(self.index[-1])
+        return Sample(self.name, self.nobs, span, period_unit(self.index), self.trimmed)
+
+    def standardised(self) -> Array:
+        """Return the values with mean zero and variance one."""
+        centred = self.values - self.values.mean()
+        return centred / centred.std()
+
+
+def as_series(data: Data, name: str = "y", *, check_dates: bool = True) -> TimeSeries:
+    """Validate and copy one series, trimming missing values at either end.
+
+    Parameters
+    ----------
+    data : array_like
+        What the user passed.
+    name : str
+        What to call a series that has no name.
+    check_dates : bool
+        False if the caller has checked an index that many series share.
+    """
+    column = as_column(data, name)
+    values = as_floats(column)
+    rows = complete_rows(values, column.index, column.name)
+    index = column.index[rows]
+    if check_dates:
+        check_index(index, column.name)
+    series = TimeSeries(values[rows], index, column.name, values.size - len(index))
+    check_variation(series)
+    return series
+
+
+def as_column(data: Data, name: str) -> pd.Series:
+    """Return one-dimensional data as a Series named by a string, without converting values."""
+    if isinstance(data, pd.DataFrame):
+        if data.shape[1] != 1:
+            shown = ", ".join(map(repr, data.columns[:8])) + ", ..." * (data.shape[1] > 8)
+            raise ValueError(
+                f"{name} must be one series, but it has {data.shape[1]} columns ({shown}). "
+                "Select one column."
+            )
+        data = data.iloc[:, 0]
+    if isinstance(data, pd.Series):
+        label = name if data.name is None else str(data.name)
+        return pd.Series(data.array, index=data.index, name=label, copy=False)
+    array = as_array(data, name)
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim != 1:
+        raise ValueError(
+            f"{name} must be one series, but it has shape {array.shape}. Select one column."
+        )
+    return pd.Series(array, name=name, copy=False)
+
+
+def as_array(data: Data, name: str) -> Array:
+    """Return a sequence as an array, with masked entries missing."""
+    if np.ma.isMaskedArray(data):
+        return np.where(np.ma.getmaskarray(data), np.nan, data.data.astype(object))
+    try:
+        array = np.asarray(data)
+    except ValueError as error:
+        raise ValueError(f"{name} has rows of different lengths. Pass a flat sequence.") from error
+    if array.ndim == 0:
+        raise TypeError(
+            f"{name} must be a sequence of numbers, such as a pandas Series, an array or a "
+            f"list, not {type(data).__name__}."
+        )
+    return array
+
+
+def as_floats(column: pd.Series) -> Array:
+    """Return a float copy of a column, with NaN where a value is missing."""
+    kind = column.dtype.kind
+    if kind in "biuf":
+        if isinstance(column.dtype, np.dtype):
+            return np.array(column.to_numpy(), dtype=float)
+        return np.array(column.to_numpy(dtype=float, na_value=np.nan))
+    cells = column.to_numpy(dtype=object)
+    values = np.full(cells.size, np.nan)
+    for row in np.flatnonzero(~pd.isna(cells)):
+        try:
+            values[row] = _as_number(cells[row])
+        except (TypeError, ValueError):
+            raise _not_a_number(column.name, cells[row], _place(column.index, row)) from None
+    return values
+
+
+def _as_number(cell: Any) -> float:
+    if isinstance(cell, np.complexfloating):
+        raise TypeError
+    return np.nan if isinstance(cell, str) and not cell.strip() else float(cell)
+
+
+def _not_a_number(name: str, cell: Any, place: str) -> Exception:
+    if isinstance(cell, complex | np.complexfloating):
+        return TypeError(f"{name} holds complex values. Pass the real part or the modulus.")
+    if isinstance(cell, datetime.date | datetime.timedelta | pd.Period):
+        return TypeError(f"{name} holds dates, not numbers. Make them the index, with set_index().")
+    if not isinstance(cell, str):
+        return TypeError(f"{name} holds a {type(cell).__name__} at {place}, not a number.")
+    if re.fullmatch(r"\s*[-+]?[\d.]*\d,[\d,.]+\s*", cell):
+        remedy = "read the file with decimal=',' or thousands=',', whichever the comma means"
+    elif ";" in cell:
+        remedy = "read the file with sep=';'"
+    else:
+        remedy = (
+            f"if it marks a missing value, read the file with na_values={cell!r}; if it is a "
+            "heading, use skiprows=; for decimal commas, use decimal=','"
+        )
+    return ValueError(f"{name} holds the text {cell!r} at {place}, not a number: {remedy}.")
+
+
+def _place(index: pd.Index, row: int) -> str:
+    label = describe(index[row])
+    return f"position {row}" if label == str(row) else f"{label} (position {row})"
+
+
+def complete_rows(values: Array, index: pd.Index, name: str) -> slice:
+    """Return the rows left after trimming missing ends; refuse any other non-finite value."""
+    if np.isfinite(values).all():
+        return slice(0, values.size)
+    if np.isinf(values).any():
+        raise ValueError(
+            f"{name} has an infinite value at {_place(index, int(np.isinf(values).argmax()))}. "
+            "Look for a division by zero or the logarithm of zero, and correct the value."
+        )
+    present = np.flatnonzero(~np.isnan(values))
+    if present.size == 0:
+        raise ValueError(f"Every value of {name} is missing. Check how it was read or computed.")
+    rows = slice(int(present[0]), int(present[-1]) + 1)
+    holes = rows.start + np.flatnonzero(np.isnan(values[rows]))
+    if holes.size:
+        raise ValueError(
+            f"{name} has {holes.size} missing value{'s' * (holes.size > 1)} (NaN) inside the "
+            f"series, starting at {_place(index, int(holes[0]))}. Dropping rows would splice "
+            "time: fill them, for example with interpolate(), or use a stretch without any. "
+            "If they are market holidays, dropna() leaves the trading days."
+        )
+    return rows
+
+
+def check_variation(series: TimeSeries) -> None:
+    """Refuse a series that is too short, constant, or too large or small to square."""
+    if series.nobs < MIN_NOBS:
+        raise ValueError(
+            f"{series.name} is too short: it has {series.nobs} observations, and at least "
+            f"{MIN_NOBS} are needed."
+        )
+    low, high = float(series.values.min()), float(series.values.max())
+    if high - low <= _CONSTANT * max(abs(low), abs(high)):
+        raise ValueError(
+            f"{series.name} is constant (every value is {high:g}), so it has no spectrum. "
+            "Check that this is the column you meant."
+        )
+    if not _SPREAD_RANGE[0] < high - low < _SPREAD_RANGE[1]:
+        raise ValueError(
+            f"The scale of {series.name} is too extreme: its values span {high - low:.0e}, so "
+            "its variance would overflow or underflow a float. Rescale the series."
+        )

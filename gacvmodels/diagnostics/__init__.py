@@ -1,0 +1,1 @@
+"""White-noise and goodness-of-fit tests. Internal: import from ``gacvmodels``."""

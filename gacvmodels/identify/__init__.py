@@ -1,0 +1,1 @@
+"""ARMA identification under changing volatility. Internal: import from ``gacvmodels``."""

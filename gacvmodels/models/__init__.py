@@ -1,0 +1,1 @@
+"""Spectral models, their solver and results. Internal: import from ``gacvmodels``."""

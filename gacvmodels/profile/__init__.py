@@ -1,0 +1,1 @@
+"""Nonparametric power summaries of a spectrum. Internal: import from ``gacvmodels``."""

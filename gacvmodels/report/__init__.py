@@ -1,0 +1,1 @@
+"""Summary tables and plot helpers. Internal: import from ``gacvmodels``."""

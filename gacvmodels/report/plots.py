@@ -1,0 +1,95 @@
+"""Plot helpers. Matplotlib is imported by the first plot, not with the package."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+import pandas as pd
+
+from gacvmodels.core.arguments import as_choice
+from gacvmodels.core.typing import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MAX_POINTS = 20_000
+
+
+def plain(text: Any) -> str:
+    """Return a user's label in a form that matplotlib neither typesets nor hides from a legend."""
+    label = str(text).replace("$", r"\$")
+    return " " + label if label.startswith("_") else label
+
+
+def _new_figure(width: float, height: float) -> Figure:
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(width, height), layout="constrained")
+
+
+def single_panel(ax: Axes | None) -> tuple[Figure, Axes]:
+    """Return the given axes and their figure, or new ones."""
+    if ax is None:
+        ax = _new_figure(7.5, 4.2).add_subplot()
+    return cast("Figure", ax.figure.figure), ax
+
+
+def panels(fig: Figure | None, rows: int, columns: int) -> tuple[Figure, list[Axes]]:
+    """Return the given figure, or a new one, and a grid of axes on it."""
+    if fig is None:
+        fig = _new_figure(min(4.8 * columns, 11.5), 3.4 * rows)
+    return fig, list(fig.subplots(rows, columns, squeeze=False).ravel())
+
+
+def level(alpha: float) -> str:
+    """Return a confidence level as text."""
+    return f"{100 * (1 - alpha):g}%"
+
+
+def draw_band(ax: Axes, x: Any, limits: pd.DataFrame, label: str | None, color: str = "C0") -> None:
+    """Shade between the two columns of `limits`."""
+    lower, upper = limits.to_numpy().T
+    ax.fill_between(x, lower, upper, color=color, alpha=0.22, linewidth=0, label=label)
+
+
+def draw_lags(ax: Axes, values: pd.Series, ylabel: str) -> None:
+    """Draw a correlogram's stems."""
+    ax.vlines(values.index, 0, values, color="C0", linewidth=1.2)
+    ax.plot(values.index, values, "o", color="C0", markersize=4)
+    ax.axhline(0, color="black", linewidth=0.6)
+    ax.set(xlabel="Lag", ylabel=ylabel)
+    ax.locator_params(axis="x", integer=True)
+
+
+def draw_ordinates(ax: Axes, x: Array, y: Array, label: str) -> None:
+    """Draw periodogram ordinates as a backdrop."""
+    size, many = np.clip(60 / np.sqrt(y.size), 1, 4), y.size > _MAX_POINTS
+    ax.plot(x, y, ".", color="0.6", markersize=size, label=label, rasterized=many, zorder=0.5)
+
+
+class FrequencyAxis:
+    """A horizontal axis of frequencies or periods, with the other scale along the top."""
+
+    def __init__(self, x: str, unit: str) -> None:
+        self._periods = as_choice(x, "x", ("frequency", "period")) == "period"
+        self._unit = unit
+
+    def __call__(self, freq: Array) -> Array:
+        """Return the positions of frequencies on the axis."""
+        return 2 * np.pi / freq if self._periods else freq
+
+    def label(self, ax: Axes) -> None:
+        """Set the scale, ticks and labels."""
+        period_label = f"Period ({self._unit})"
+        if self._periods:
+            ax.set(xscale="log", xlabel=period_label)
+            ax.xaxis.set_major_formatter("{x:g}")
+            return
+        ax.set(xlim=(0, np.pi), xlabel="Frequency (radians)")
+        ax.set_xticks(np.pi * np.arange(5) / 4, ["0", "π/4", "π/2", "3π/4", "π"])
+        periods = np.array([48, 12, 6, 4, 3, 2] if self._unit == "months" else [32, 10, 6, 4, 3, 2])
+        top = ax.secondary_xaxis("top")
+        top.set_xticks(2 * np.pi / periods, list(map(str, periods)))
+        top.set_xlabel(period_label)

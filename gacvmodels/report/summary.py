@@ -1,0 +1,208 @@
+"""Summary tables, in which names stay plain text in every output format."""
+
+from __future__ import annotations
+
+import html
+import numbers
+import textwrap
+from collections.abc import Callable, Iterable, Mapping
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+from statsmodels.iolib import summary as sm_summary
+from statsmodels.iolib.table import SimpleTable
+
+from gacvmodels.core.arguments import critical_value
+from gacvmodels.core.storage import Stored
+from gacvmodels.core.typing import Array
+
+_WIDTH = 78
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "[": "{[}",
+    }
+)
+
+
+def format_value(value: Any) -> str:
+    """Return a table cell: four decimals where that is informative, else scientific notation."""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, numbers.Integral) or not isinstance(value, numbers.Real):
+        return str(value)
+    number = float(value)
+    if np.isnan(number):
+        return ""
+    if number == 0 or 1e-3 <= abs(number) < 1e6:
+        return f"{number:.4f}" if abs(number) < 1000 else f"{number:.2f}"
+    return f"{number:.3e}"
+
+
+def format_pvalue(value: float) -> str:
+    """Return a p-value to four decimals."""
+    return f"{value:.4f}"
+
+
+class Summary(sm_summary.Summary):
+    """A statsmodels summary built from facts, labelled frames and notes.
+
+    Parameters
+    ----------
+    title : str
+        The heading.
+    facts : mapping
+        Labels and values, set in two columns.
+    frames : mapping, optional
+        Tables by title; a title may be empty.
+    notes : iterable of str, optional
+        Remarks, numbered at the foot.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        facts: Mapping[str, Any],
+        frames: Mapping[str, pd.DataFrame] | None = None,
+        notes: Iterable[str] = (),
+    ) -> None:
+        super().__init__()
+        pairs = [[f"{label}:", format_value(value)] for label, value in facts.items()]
+        half = (len(pairs) + 1) // 2
+        rows = [a + b for a, b in zip_longest(pairs[:half], pairs[half:], fillvalue=["", ""])]
+        self._blocks: list[tuple[str, list[list[str]], bool]] = [(title, rows, False)]
+        self._blocks += [(name, _cells(frame), True) for name, frame in (frames or {}).items()]
+        self._notes = [f"[{number}] {note}" for number, note in enumerate(notes, 1)]
+        self.tables = self._tables(str)
+        if self._notes:
+            wrapped = (textwrap.fill(note, _WIDTH, subsequent_indent="    ") for note in self._notes)
+            self.add_extra_txt(["Notes:", *wrapped])
+
+    def _tables(self, escape: Callable[[str], str]) -> list[SimpleTable]:
+        width = max(_WIDTH, *(sum(_widths(rows)) for _, rows, _ in self._blocks))
+        return [
+            _table(escape(title), [[escape(cell) for cell in row] for row in rows], headed, width)
+            for title, rows, headed in self._blocks
+        ]
+
+    def __repr__(self) -> str:
+        return self.as_text()
+
+    def as_text(self) -> str:
+        """Return the summary as plain text."""
+        parts = [("\n" if table.title else "") + table.as_text() for table in self.tables]
+        # Untitled tables share a rule with the one above.
+        for position, table in enumerate(self.tables[1:], 1):
+            if not table.title:
+                parts[position] = parts[position].partition("\n")[2]
+        text = "\n".join([*parts, "", self.extra_txt or ""])
+        return "\n".join(line.rstrip() for line in text.strip("\n").splitlines())
+
+    def as_html(self) -> str:
+        """Return the summary as HTML."""
+        tables = [table.as_html() for table in self._tables(html.escape)]
+        notes = "<br/>".join(map(html.escape, self._notes))
+        return "\n".join(tables + [f"<p>{notes}</p>"] * bool(notes))
+
+    def as_latex(self) -> str:
+        """Return the summary as LaTeX, which needs the ``booktabs`` package."""
+        parts = []
+        for table in self._tables(lambda text: text.translate(_LATEX)):
+            heading = [rf"\textbf{{{table.title}}}\par\smallskip"] * bool(table.title)
+            table.title = ""
+            body = table.as_latex_tabular(center=False, replacements={})
+            parts += [r"\begin{center}", *heading, body, r"\end{center}"]
+        return "\n".join(parts + [rf"\noindent {n.translate(_LATEX)}\par" for n in self._notes])
+
+
+def _cells(frame: pd.DataFrame) -> list[list[str]]:
+    columns = [
+        [str(name), *map(format_pvalue if str(name).startswith("P>") else format_value, column)]
+        for name, column in frame.items()
+    ]
+    stubs = [f"{label:g}" if isinstance(label, float) else str(label) for label in frame.index]
+    return [list(row) for row in zip([str(frame.index.name or ""), *stubs], *columns, strict=True)]
+
+
+def _widths(rows: list[list[str]]) -> list[int]:
+    return [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
+
+
+def _table(title: str, rows: list[list[str]], headed: bool, width: int) -> SimpleTable:
+    widths = _widths(rows)
+    spare, count = max(width - sum(widths), 0), len(widths)
+    widths = [size + (spare + column) // count for column, size in enumerate(widths)]
+    if not headed:
+        rows = [[*row[:2], "  " + row[2], row[3]] for row in rows]
+    aligns = "l" + "r" * (count - 1) if headed else "lrlr"
+    rules = {"table_dec_above": "=", "table_dec_below": "=", "header_dec_below": "-"}
+    table = SimpleTable(
+        rows[headed:],
+        headers=rows[0] if headed else None,
+        title=title,
+        txt_fmt={"colwidths": widths, "colsep": "", "header_align": "r", **rules},
+        ltx_fmt={"header_align": "r"},
+        data_aligns=aligns,
+    )
+    if headed:
+        table[0][0].datatype = "stub"
+    return table
+
+
+def interval_frame(
+    estimate: Array, bse: Array, index: Any, alpha: float, *, log: bool = False
+) -> pd.DataFrame:
+    """Return normal intervals; with `log`, `bse` is the standard error of ``ln(estimate)``."""
+    margin = critical_value(alpha) * np.multiply.outer(np.asarray(bse), [-1.0, 1.0])
+    centre = np.asarray(estimate)[:, None]
+    with np.errstate(over="ignore"):
+        limits = centre * np.exp(margin) if log else centre + margin
+    return pd.DataFrame(limits, index=index, columns=["lower", "upper"])
+
+
+def estimate_frame(
+    estimate: Array, bse: Array, index: Any, alpha: float, name: str = "coef"
+) -> pd.DataFrame:
+    """Return estimates with standard errors and normal intervals."""
+    frame = interval_frame(estimate, bse, index, alpha)
+    frame.insert(0, name, np.asarray(estimate))
+    frame.insert(1, "std err", np.asarray(bse))
+    return frame
+
+
+def normal_pvalue(statistic: Any) -> Any:
+    """Return two-sided p-values of standard normal statistics."""
+    return 2 * special.ndtr(-np.abs(statistic))
+
+
+def for_display(frame: pd.DataFrame, alpha: float, *, tests: bool = False) -> pd.DataFrame:
+    """Head an `estimate_frame` as statsmodels does, adding z tests of zero if asked."""
+    frame = frame.rename(columns={"lower": f"[{alpha / 2:g}", "upper": f"{1 - alpha / 2:g}]"})
+    if tests:
+        statistic = frame.iloc[:, 0] / frame["std err"]
+        frame.insert(2, "z", statistic.map("{:.3f}".format))
+        frame.insert(3, "P>|z|", normal_pvalue(statistic))
+    return frame
+
+
+class Summarised(Stored):
+    """Mixin that shows a result as its summary."""
+
+    def summary(self) -> Summary:
+        """Return the summary, which renders as text, HTML and LaTeX."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self.summary().as_text()
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()

@@ -1,0 +1,1 @@
+"""Theoretical spectra. Internal: import from ``gacvmodels``."""

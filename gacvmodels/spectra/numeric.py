@@ -1,0 +1,85 @@
+"""A spectrum known only through a function that evaluates its density."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from gacvmodels.core.periodogram import LOG_2PI
+from gacvmodels.core.quadrature import cosine_coefficients
+from gacvmodels.core.typing import Array
+from gacvmodels.spectra.base import Spectrum
+
+
+class NumericSpectrum(Spectrum):
+    """The spectrum with ``2πf = (2π function)**power``."""
+
+    def __init__(self, function: Callable[[Array], Array], power: float = 1.0) -> None:
+        self._function, self._exponent = function, power
+        self._log_density(np.linspace(0.01, 3.13, 7))
+
+    def __repr__(self) -> str:
+        name = getattr(self._function, "__name__", type(self._function).__name__)
+        return f"Spectrum({name})" + f".power_transform({self._exponent:g})" * (self._exponent != 1)
+
+    def _log_density(self, freq: Array) -> Array:
+        """Return ln(2πf)."""
+        flat = freq.ravel()
+        values = np.broadcast_to(np.asarray(self._function(flat), dtype=float), flat.shape)
+        valid = (values > 0) & np.isfinite(values)
+        if not valid.all():
+            at = int(valid.argmin())
+            raise ValueError(
+                f"A spectral density must be positive and finite, but the function gives "
+                f"{values[at]} at frequency {flat[at]:.6g}. For poles and zeros use "
+                "ARFIMASpectrum, GegenbauerSpectrum or CepstralSpectrum, which treat them exactly."
+            )
+        return self._exponent * (np.log(values).reshape(freq.shape) + LOG_2PI)
+
+    def _log_coefficients(self, nlags: int) -> Array:
+        # The offset keeps the integrand away from zero, where relative accuracy has no meaning.
+        offset = 1 - self._log_density(np.array([1.0]))[0]
+        sums = cosine_coefficients(lambda freq, _: self._log_density(freq) + offset, {}, nlags)
+        sums[0] -= offset
+        return sums
+
+    @cached_property
+    def _log_variance(self) -> float:
+        return float(self._log_coefficients(0)[0])
+
+    @property
+    def _poles(self) -> dict[float, float]:
+        return {}
+
+    @property
+    def _degree(self) -> float:
+        return math.inf
+
+    def _log_regular(self, freq: Array) -> Array:
+        return self._log_density(freq) - self._log_variance
+
+    def _cepstrum(self, nlags: int) -> Array:
+        return np.r_[0.0, self._log_coefficients(nlags)[1:]]
+
+    def _weights(self, length: int, sign: int) -> Array:
+        slopes = sign * np.arange(length) * self._cepstrum(length - 1)
+        weights = np.ones(length)
+        for lag in range(1, length):
+            weights[lag] = slopes[lag:0:-1] @ weights[:lag] / lag
+        return weights
+
+    def _szego_sum(self) -> float:
+        for nlags in (2**9, 2**13, 2**17):
+            terms = np.arange(nlags + 1) * self._cepstrum(nlags) ** 2
+            if terms[nlags // 2 :].sum() < 1e-9 * (1 + terms.sum()):
+                return float(terms.sum())
+        raise ValueError(
+            "The sum that defines the mutual information does not converge. It is infinite if "
+            "the density has a pole, a zero or a jump."
+        )
+
+    def _power(self, power: float) -> Spectrum:
+        return NumericSpectrum(self._function, self._exponent * power)
