@@ -1,0 +1,1 @@
+"""The search for the Whittle maximum of a GLCM: arrays in, arrays out."""

@@ -1,0 +1,132 @@
+"""The highest Whittle likelihood at one λ, or over a grid of λ and every order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gacvmodels.core import polynomials
+from gacvmodels.core.periodogram import Periodogram
+from gacvmodels.core.typing import Array
+from gacvmodels.models.solver import starts
+from gacvmodels.models.solver.explore import SAME, explore, is_convex, padded
+from gacvmodels.models.solver.newton import MAX_ITERATIONS, Minima, minimise
+from gacvmodels.models.solver.whittle import WhittleLoss
+
+#: The spacing in λ of the multi-start searches on a grid; the rest start from their neighbours.
+_ANCHOR_SPACING = 0.25
+#: Series with more ordinates are searched on a pooled periodogram, and then refined.
+_MAX_ORDINATES = 8192
+
+
+def _coarse(objective: WhittleLoss) -> WhittleLoss:
+    pool = -(-objective.size // _MAX_ORDINATES)
+    return objective if pool == 1 else WhittleLoss(objective.periodogram, objective.order, pool)
+
+
+def search_grid(periodogram: Periodogram, lams: Array, max_order: int) -> Iterator[Minima]:
+    """Yield the minima over an increasing grid of λ for orders 0 … max_order."""
+    objective = WhittleLoss(periodogram, max_order)
+    coarse, anchors = _coarse(objective), _anchors(lams)
+    empty = np.zeros((lams.size, 0))
+    loss = np.repeat(objective.value(empty[:1], lams[:1])[0], lams.size)
+    below = Minima(empty, loss, np.ones(lams.size, dtype=bool))
+    yield below
+    for order, found in enumerate(explore(coarse, lams[anchors]), 1):
+        row = Minima.unknown(lams.size, order)
+        row.put(anchors, found)
+        _fill(coarse, lams, row, anchors)
+        if coarse is not objective:
+            row = minimise(objective, row.a, lams)
+        worse = np.flatnonzero(~(row.loss <= below.loss))
+        row.put(worse, minimise(objective, padded(below.a[worse]), lams[worse]))
+        _sweep(objective, lams, row)
+        yield row
+        below = row
+
+
+def search_one(periodogram: Periodogram, lam: float, order: int) -> Array:
+    """Return the best coefficients at one λ and order, ready for `polish`."""
+    lams = np.array([lam])
+    if order and is_convex(lam):
+        coarse = _coarse(WhittleLoss(periodogram, order))
+        found = minimise(coarse, starts.moment_start(coarse, lam, order)[None], lams)
+        if found.converged[0]:
+            return found.a[0]
+    *_, found = search_grid(periodogram, lams, order)
+    return found.a[0]
+
+
+def polish(
+    objective: WhittleLoss, candidates: Array, lam: float, maxiter: int = MAX_ITERATIONS
+) -> Minima:
+    """Descend from each candidate to full precision, and return the best as one row."""
+    lams = np.full(len(candidates), lam)
+    if not candidates.shape[1]:
+        return Minima(candidates[:1], objective.value(candidates, lams)[0][:1], np.array([True]))
+    found = minimise(objective, candidates, lams, tolerance=1e-8, maxiter=maxiter)
+    best = found.take(np.argsort(found.loss - SAME * found.converged)[:1])
+    if polynomials.is_inside(lam * best.a[0], 1 - objective.step / 20):
+        return best
+    # Repeated unit roots are approached slowly: put on the circle those that cost nothing there.
+    roots = polynomials.inverse_roots(lam * best.a[0])
+    near = np.abs(roots) > 1 - objective.step / 20
+    roots[near] /= np.abs(roots[near])
+    snapped = polynomials.from_inverse_roots(roots)[None] / lam
+    loss = objective.value(snapped, lams[:1])[0]
+    return Minima(snapped, loss, best.converged) if loss[0] < best.loss[0] + 1e-7 else best
+
+
+def transported(a: Array, old: Array, new: Array) -> Array:
+    """Return starts at the links `new` from solutions at `old`, one in each row.
+
+    Far from zero the roots are kept, since they may be near the circle; near zero the cepstrum.
+    """
+    far = (old * new > 0) & (np.minimum(np.abs(old), np.abs(new)) > 0.4)
+    same_roots = a * (old / np.where(far, new, 1.0))[:, None]
+    return np.where(far[:, None], same_roots, polynomials.change_link(a, old, new))
+
+
+def _anchors(lams: Array) -> Array:
+    """Return the positions of both ends, and of the value nearest each multiple of the spacing."""
+    cells = np.round(lams / _ANCHOR_SPACING)
+    ranked = np.lexsort([np.abs(lams / _ANCHOR_SPACING - cells), cells])
+    return np.unique(np.r_[0, ranked[np.unique(cells[ranked], return_index=True)[1]], lams.size - 1])
+
+
+def _fill(objective: WhittleLoss, lams: Array, row: Minima, known: Array) -> None:
+    """Solve the rest of the grid by bisection, starting between two solved neighbours."""
+    while known.size < lams.size:
+        wide = np.diff(known) > 1
+        left, right = known[:-1][wide], known[1:][wide]
+        middle = (left + right) // 2
+        share = ((lams[middle] - lams[left]) / (lams[right] - lams[left]))[:, None]
+        between = (1 - share) * row.a[left] + share * row.a[right]
+        row.put(middle, minimise(objective, between, lams[middle]))
+        known = np.union1d(known, middle)
+
+
+def _sweep(objective: WhittleLoss, lams: Array, row: Minima) -> None:
+    """Where neighbours lie on different branches, let the better branch spread."""
+    if lams.size == 1:
+        return
+    gaps = np.diff(lams)
+    slopes = np.abs(np.diff(row.a, axis=0)).sum(axis=1) / gaps
+    beside = np.minimum(np.r_[slopes[1:], np.inf], np.r_[np.inf, slopes[:-1]])
+    kinks = np.flatnonzero((slopes > 1.5 * beside) | (gaps > 0.1))
+    sources, targets = np.r_[kinks, kinks + 1], np.r_[kinks + 1, kinks]
+    while True:
+        useful = ~(is_convex(lams[targets]) & row.converged[targets])
+        sources, targets = sources[useful], targets[useful]
+        if not targets.size:
+            return
+        points = transported(row.a[sources], lams[sources], lams[targets])
+        new = minimise(objective, points, lams[targets], target=row.loss[targets])
+        better = np.flatnonzero(new.loss < row.loss[targets] - SAME)
+        better = better[np.argsort(new.loss[better])]
+        improved, first = np.unique(targets[better], return_index=True)
+        row.put(improved, new.take(better[first]))
+        sources, targets = np.r_[improved, improved], np.r_[improved - 1, improved + 1]
+        inside = (targets >= 0) & (targets < lams.size)
+        sources, targets = sources[inside], targets[inside]
