@@ -20,6 +20,28 @@ def count_frequencies(nobs: int) -> int:
     return (nobs - 1) // 2
 
 
+def fourier_transform(values: Array, taper: Array | None = None) -> tuple[Array, Array]:
+    """Return the transform of demeaned, tapered rows inside (0, π), and their variances."""
+    nobs = values.shape[-1]
+    centred = values - values.mean(axis=-1, keepdims=True)
+    variance = np.einsum("...t,...t->...", centred, centred) / nobs
+    if taper is not None:
+        centred *= taper * np.sqrt(nobs)
+    return fft.rfft(centred, overwrite_x=True)[..., 1 : count_frequencies(nobs) + 1], variance
+
+
+def bridge(values: Array, holes: Array) -> Array:
+    """Replace the positions `holes`, on the last axis, by the mean of their nearest neighbours."""
+    if not holes.size:
+        return values
+    kept = np.delete(np.arange(values.shape[-1]), holes)
+    after = np.searchsorted(kept, holes)
+    left, right = kept[(after - 1).clip(0)], kept[after.clip(0, kept.size - 1)]
+    bridged = values.copy()
+    bridged[..., holes] = (values[..., left] + values[..., right]) / 2
+    return bridged
+
+
 @dataclass(frozen=True)
 class Periodogram(Stored):
     """``2π I(ω_j) / variance`` at the Fourier frequencies inside (0, π), on the last axis."""
@@ -32,11 +54,7 @@ class Periodogram(Stored):
     def of(cls, values: Array, taper: Array | None = None) -> Periodogram:
         """Demean, taper and transform one series, or one series in each row."""
         nobs = values.shape[-1]
-        centred = values - values.mean(axis=-1, keepdims=True)
-        variance = np.einsum("...t,...t->...", centred, centred) / nobs
-        if taper is not None:
-            centred *= taper * np.sqrt(nobs)
-        transform = fft.rfft(centred, overwrite_x=True)[..., 1 : count_frequencies(nobs) + 1]
+        transform, variance = fourier_transform(values, taper)
         ordinates = np.square(transform.real)
         ordinates += np.square(transform.imag)
         ordinates /= nobs * variance[..., None]
@@ -73,11 +91,15 @@ class Periodogram(Stored):
                 "pattern, and has no spectral density. Model it with regressors."
             )
 
+    @property
+    def zeros(self) -> Array:
+        """The positions of the ordinates that are exactly zero."""
+        return np.flatnonzero(self.ordinates == 0)
+
     def bridged(self, holes: Array) -> Periodogram:
-        """Replace the ordinates marked in `holes` by interpolation between their neighbours."""
-        if not holes.any():
-            return self
-        ordinates = self.ordinates.copy()
-        kept = np.flatnonzero(~holes)
-        ordinates[holes] = np.interp(np.flatnonzero(holes), kept, ordinates[kept])
-        return replace(self, ordinates=ordinates)
+        """Return the periodogram with the positions `holes` filled from their neighbours."""
+        return replace(self, ordinates=bridge(self.ordinates, holes))
+
+    def log_likelihood(self, loss: Array) -> Array:
+        """Turn ``N ln mean(u/g) + Σ ln g``, for these ordinates u, into the Whittle likelihood."""
+        return -loss - self.size * (1 + self.log_variance - LOG_2PI)

@@ -101,6 +101,9 @@ def _encode(value: Any) -> Any:
         return value.item()
     if isinstance(value, pd.Index):
         return _encode_index(value)
+    if isinstance(value, pd.DataFrame):
+        columns = {name: pd.Index(column, tupleize_cols=False) for name, column in value.items()}
+        return "frame", _encode(value.index), _encode(columns)
     if isinstance(value, dict):
         return "dict", [[_encode(key), _encode(item)] for key, item in value.items()]
     if isinstance(value, list | tuple):
@@ -119,6 +122,8 @@ def _encode_index(index: pd.Index) -> tuple[Any, ...]:
         zone = getattr(index.tz, "key", None) or getattr(index.tz, "zone", None) or index.tz
         inferable = index.freq is not None and index.freq == index.inferred_freq
         return "dates", name, _encode(index.values), zone, "infer" if inferable else index.freq
+    if isinstance(index, pd.CategoricalIndex):
+        return "categories", name, _encode(index.codes), _encode(index.categories), index.ordered
     if isinstance(index, pd.MultiIndex):
         levels = [index.get_level_values(level) for level in range(index.nlevels)]
         return "levels", _encode(levels)
@@ -152,6 +157,12 @@ def _decode(tree: Any) -> Any:
             if zone is not None:
                 dates = dates.tz_localize("UTC").tz_convert(zone)
             return pd.DatetimeIndex(dates, freq=freq, name=_decode(name))
+        case ("categories", name, codes, categories, ordered):
+            values = pd.Categorical.from_codes(_decode(codes), _decode(categories), ordered)
+            return pd.CategoricalIndex(values, name=_decode(name))
+        case ("frame", index, columns):
+            arrays = {name: column.array for name, column in _decode(columns).items()}
+            return pd.DataFrame(arrays, index=_decode(index))
         case ("levels", levels):
             return pd.MultiIndex.from_arrays(_decode(levels))
         case ("index", name, values):

@@ -7,7 +7,7 @@ import numbers
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -156,6 +156,19 @@ def _table(title: str, rows: list[list[str]], headed: bool, width: int) -> Simpl
     if headed:
         table[0][0].datatype = "stub"
     return table
+
+
+class Interval(NamedTuple):
+    """A confidence interval for one quantity."""
+
+    lower: float
+    upper: float
+
+
+def row_norms(root: Array) -> Array:
+    """Return the standard errors of a covariance ``root @ root.T``, without forming squares."""
+    largest = np.abs(root).max(axis=1, initial=0.0)
+    return largest * np.linalg.norm(root / np.where(largest > 0, largest, 1.0)[:, None], axis=1)
 
 
 def interval_frame(

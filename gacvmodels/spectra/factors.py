@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from scipy import signal
 from scipy.linalg.lapack import dtbtrs
 
@@ -108,18 +107,6 @@ class Factor:
         scaled = polynomials.step_down(self.a, self.lam)
         squares = np.maximum((self.lam * scaled) ** 2, 1e-300)
         return float(np.arange(1, scaled.size + 1) @ (scaled**2 * -np.log1p(-squares) / squares))
-
-    def link_series(self) -> Array:
-        """Return g_k in (|b|² - 1)/λ = g_0 + 2 Σ g_k cos(kω), which rises with the gain."""
-        padded = np.r_[0.0, self.a]
-        return padded + self.lam * np.correlate(padded, padded, "full")[self.a.size :]
-
-    def turning_points(self) -> Array:
-        """Return the frequencies inside (0, π) at which the gain is stationary."""
-        series = chebyshev.chebtrim(self.link_series(), 0)
-        roots = np.asarray(chebyshev.chebroots(chebyshev.chebder(series)), dtype=complex)
-        cosines = roots.real[(np.abs(roots.imag) < 1e-9) & (np.abs(roots.real) < 1 - 1e-12)]
-        return np.sort(np.arccos(cosines))
 
 
 def add_pole(poles: dict[float, float], angle: float, exponent: float) -> None:

@@ -59,7 +59,9 @@ class Predictor:
         """Return forecasts, their variances, and the response to each row of `shocks`."""
         nobs, steps = values.size, shocks.shape[1]
         weights, head = self._filter(nobs, steps)
-        if head == nobs:
+        if not nobs and not self.conditional:
+            return np.zeros(steps), np.repeat(self._spectrum._shape_acov(1), steps), shocks
+        if nobs and head == nobs:
             return toeplitz.forecast(self._spectrum._shape_acov(nobs + steps), values, shocks)
         responses = self._spectrum._weights(steps, 1)
         padded = np.r_[values[-weights.size :], np.zeros(steps)]

@@ -17,7 +17,6 @@ from gacvmodels.models.solver.whittle import WhittleLoss
 
 #: The last step, taken once the squared Newton decrement is below this, leaves about 1e-8.
 TOLERANCE = 1e-5
-MAX_ITERATIONS = 200
 _MAX_CONDITION = 1e12
 
 
@@ -61,7 +60,6 @@ def minimise(
     lam: Array,
     *,
     tolerance: float = TOLERANCE,
-    maxiter: int = MAX_ITERATIONS,
     target: Array | None = None,
 ) -> Minima:
     """Descend from each row of `starts`; a row is given up once it cannot reach its `target`."""
@@ -70,7 +68,7 @@ def minimise(
     converged, damping = np.zeros(count, dtype=bool), np.ones(count)
     step, decrement = np.zeros(starts.shape), np.zeros(count)
     active = np.arange(count)
-    for iteration in range(maxiter):
+    for iteration in range(objective.maxiter):
         if not active.size:
             break
         trial = minimum_phase(a[active] + damping[active, None] * step[active], lam[active])

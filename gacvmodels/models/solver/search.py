@@ -7,11 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from gacvmodels.core import polynomials
-from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.typing import Array
 from gacvmodels.models.solver import starts
 from gacvmodels.models.solver.explore import SAME, explore, is_convex, padded
-from gacvmodels.models.solver.newton import MAX_ITERATIONS, Minima, minimise
+from gacvmodels.models.solver.newton import Minima, minimise
 from gacvmodels.models.solver.whittle import WhittleLoss
 
 #: The spacing in λ of the multi-start searches on a grid; the rest start from their neighbours.
@@ -22,12 +21,13 @@ _MAX_ORDINATES = 8192
 
 def _coarse(objective: WhittleLoss) -> WhittleLoss:
     pool = -(-objective.size // _MAX_ORDINATES)
-    return objective if pool == 1 else WhittleLoss(objective.periodogram, objective.order, pool)
+    if pool == 1:
+        return objective
+    return WhittleLoss(objective.periodogram, objective.order, objective.maxiter, pool)
 
 
-def search_grid(periodogram: Periodogram, lams: Array, max_order: int) -> Iterator[Minima]:
-    """Yield the minima over an increasing grid of λ for orders 0 … max_order."""
-    objective = WhittleLoss(periodogram, max_order)
+def search_grid(objective: WhittleLoss, lams: Array) -> Iterator[Minima]:
+    """Yield the minima over an increasing grid of λ for each order from 0."""
     coarse, anchors = _coarse(objective), _anchors(lams)
     empty = np.zeros((lams.size, 0))
     loss = np.repeat(objective.value(empty[:1], lams[:1])[0], lams.size)
@@ -46,26 +46,24 @@ def search_grid(periodogram: Periodogram, lams: Array, max_order: int) -> Iterat
         below = row
 
 
-def search_one(periodogram: Periodogram, lam: float, order: int) -> Array:
-    """Return the best coefficients at one λ and order, ready for `polish`."""
-    lams = np.array([lam])
+def search_one(objective: WhittleLoss, lam: float) -> Array:
+    """Return the best coefficients at one λ, ready for `polish`."""
+    lams, order = np.array([lam]), objective.order
     if order and is_convex(lam):
-        coarse = _coarse(WhittleLoss(periodogram, order))
+        coarse = _coarse(objective)
         found = minimise(coarse, starts.moment_start(coarse, lam, order)[None], lams)
         if found.converged[0]:
             return found.a[0]
-    *_, found = search_grid(periodogram, lams, order)
+    *_, found = search_grid(objective, lams)
     return found.a[0]
 
 
-def polish(
-    objective: WhittleLoss, candidates: Array, lam: float, maxiter: int = MAX_ITERATIONS
-) -> Minima:
+def polish(objective: WhittleLoss, candidates: Array, lam: float) -> Minima:
     """Descend from each candidate to full precision, and return the best as one row."""
     lams = np.full(len(candidates), lam)
     if not candidates.shape[1]:
         return Minima(candidates[:1], objective.value(candidates, lams)[0][:1], np.array([True]))
-    found = minimise(objective, candidates, lams, tolerance=1e-8, maxiter=maxiter)
+    found = minimise(objective, candidates, lams, tolerance=1e-8)
     best = found.take(np.argsort(found.loss - SAME * found.converged)[:1])
     if polynomials.is_inside(lam * best.a[0], 1 - objective.step / 20):
         return best

@@ -12,17 +12,20 @@ from gacvmodels.spectra.factors import SMALL_LINK, log_gain
 
 #: Models are evaluated in batches of about this many ordinates, which fit in the CPU's cache.
 _BATCH = 16_384
+MAX_ITERATIONS = 200
 
 
 class WhittleLoss:
     """``N ln mean(u / g) + Σ ln g`` for ordinates u and the gain ``g = |1 + λ a(z)|^(2/λ)``.
 
     Each row of `a`, with its entry of `lam`, is one model. The Hessian is Toeplitz plus Hankel,
-    so a row costs O(NK).
+    so a row costs O(NK). `maxiter` limits each descent on this loss.
     """
 
-    def __init__(self, periodogram: Periodogram, order: int, pool: int = 1) -> None:
-        self.periodogram, self.order = periodogram, order
+    def __init__(
+        self, periodogram: Periodogram, order: int, maxiter: int = MAX_ITERATIONS, pool: int = 1
+    ) -> None:
+        self.periodogram, self.order, self.maxiter = periodogram, order, maxiter
         self.ordinates = pool_sums(periodogram.ordinates, pool) / pool
         self.size, self.step = self.ordinates.size, periodogram.step * pool
         first = periodogram.step * (pool + 1) / 2

@@ -1,0 +1,105 @@
+"""The plots of a fitted model."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from gacvmodels.core.arguments import as_int
+from gacvmodels.core.timeindex import as_times
+from gacvmodels.diagnostics.gof import SpectralGOF
+from gacvmodels.identify.correlogram import RobustACF
+from gacvmodels.models.forecast import Forecast, extended_index
+from gacvmodels.models.timedomain import TimeDomainResults
+from gacvmodels.report import plots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def plot_spectrum(
+    results: TimeDomainResults, alpha: float, x: str, log: bool, ax: Axes | None
+) -> Figure:
+    """Draw the fitted density and its band, over the periodogram if the data are there."""
+    model = results.model
+    axis = plots.FrequencyAxis(x, model._sample.unit)
+    first = 2 * np.pi / model.nobs
+    freq = np.union1d(np.linspace(first, np.pi, 600)[:-1], np.geomspace(first, 1, 200))
+    density, band = results.spectral_density(freq), results.spectral_conf_int(freq, alpha=alpha)
+    fig, ax = plots.single_panel(ax)
+    ax.set_yscale("log" if log else "linear")
+    if model._observed is not None:
+        periodogram = model._periodogram
+        plots.draw_ordinates(ax, axis(periodogram.frequencies), periodogram.density, "Periodogram")
+    (line,) = ax.plot(axis(freq), density.to_numpy(), label=model._label(results._link))
+    limits = ax.get_ylim()  # beside a unit root the band is too wide to set the scale
+    plots.draw_band(ax, axis(freq), band, f"{plots.level(alpha)} band", line.get_color())
+    ax.set(ylabel="Spectral density", ylim=limits, title=plots.plain(model._sample.name))
+    axis.label(ax)
+    ax.legend()
+    return fig
+
+
+def _time_axis(ax: Axes, index: pd.Index) -> Any:
+    """Label the axis, and return positions that matplotlib can draw."""
+    times = as_times(index)
+    if times is None:
+        ax.set_xlabel("Observation")
+        return index.to_numpy() if index.is_monotonic_increasing and index.dtype.kind in "iuf" else np.arange(len(index))
+    if not isinstance(times, pd.DatetimeIndex | pd.PeriodIndex):
+        ax.set_xlabel("Year")
+        return times.to_numpy()
+    from matplotlib import dates
+
+    locator = dates.AutoDateLocator(maxticks=8)
+    ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
+    ax.set_xlabel("Date")
+    return (times.to_timestamp() if isinstance(times, pd.PeriodIndex) else times.tz_localize(None)).values
+
+
+def plot_diagnostics(
+    results: TimeDomainResults, test: SpectralGOF, nlags: int | None, fig: Figure | None
+) -> Figure:
+    """Draw four checks of the standardised residuals."""
+    resid = results.standardised_resid
+    correlogram = RobustACF(resid.to_numpy(), nlags=nlags)
+    fig, (series, quantiles, lags, fit) = plots.panels(fig, 2, 2)
+    series.plot(_time_axis(series, resid.index), resid.to_numpy(), linewidth=0.7)
+    series.axhline(0, color="black", linewidth=0.6)
+    series.set(title="Standardised residuals", ylabel="Standard deviations")
+
+    normal = special.ndtri((np.arange(resid.size) + 0.5) / resid.size)
+    quantiles.plot(normal, np.sort(resid), ".", markersize=3, rasterized=resid.size > 20_000)
+    quantiles.axline((0, 0), slope=1, color="black", linewidth=0.6)
+    quantiles.set(title="Normal Q-Q plot", xlabel="Normal quantile", ylabel="Residual quantile")
+
+    correlogram.plot(ax=lags)
+    lags.set_title("Residual autocorrelations")
+    test.plot(ax=fit)
+    return fig
+
+
+def plot_forecast(
+    results: TimeDomainResults,
+    forecast: Forecast,
+    alpha: float,
+    history: int | None,
+    ax: Axes | None,
+) -> Figure:
+    """Draw the end of the series and the forecasts."""
+    series, mean, band = results.model._data.series, forecast.predicted_mean, forecast.conf_int(alpha)
+    shown = max(5 * mean.size, 50) if history is None else as_int(history, "history")
+    past = slice(max(series.nobs - shown, 0), series.nobs)
+    fig, ax = plots.single_panel(ax)
+    times = _time_axis(ax, extended_index(series.index, mean.size))
+    ax.plot(times[past], series.values[past], color="0.25", linewidth=1, label="Observed")
+    future, marker = times[series.nobs :], "o" if mean.size == 1 else ""
+    ax.plot(future, mean.to_numpy(), color="C0", marker=marker, label="Forecast")
+    plots.draw_band(ax, future, band, f"{plots.level(alpha)} interval")
+    ax.set_ylabel(plots.plain(series.name))
+    ax.legend()
+    return fig

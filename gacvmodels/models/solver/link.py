@@ -1,0 +1,72 @@
+"""The Whittle loss as a function of λ, at one order."""
+
+from __future__ import annotations
+
+from functools import cache, cached_property
+
+import numpy as np
+from scipy import optimize
+
+from gacvmodels.core.periodogram import Periodogram
+from gacvmodels.core.storage import Stored
+from gacvmodels.core.typing import Array
+from gacvmodels.models.derivatives import link_slope
+from gacvmodels.models.solver.newton import Minima
+from gacvmodels.models.solver.search import polish, search_grid, transported
+from gacvmodels.models.solver.whittle import WhittleLoss
+
+
+class LinkPath(Stored):
+    """Solutions on a grid of λ, from which any other λ is a few Newton steps away."""
+
+    def __init__(self, objective: WhittleLoss, lams: Array) -> None:
+        self.periodogram: Periodogram = objective.periodogram
+        vars(self)["objective"] = objective
+        *_, (self.a, self.loss, self.converged) = search_grid(objective, lams)
+        self.lams = lams
+        self.best_lam = self._refine()
+        self.best_loss = float(self.solve(self.best_lam).loss[0])
+
+    @cached_property
+    def objective(self) -> WhittleLoss:
+        """The loss."""
+        return WhittleLoss(self.periodogram, self.a.shape[1])
+
+    def solve(self, lam: float, *starts: Array) -> Minima:
+        """Return the minimum at one λ, from its neighbours on the grid and any other starts."""
+        near = np.argsort(np.abs(self.lams - lam))[:2]
+        points = transported(self.a[near], self.lams[near], np.full(near.size, lam))
+        return polish(self.objective, np.vstack([points, *starts]), lam)
+
+    def _refine(self) -> float:
+        """Find the zero of the profile's slope beside the best point of the grid."""
+
+        @cache
+        def slope(lam: float) -> float:
+            a, freq = self.solve(lam).a[0], self.objective.frequencies
+            return float(link_slope(a, lam, freq) @ (1 - self.objective.ratios(a, lam)))
+
+        at = int(self.loss.argmin())
+        centre = float(self.lams[at])
+        other = float(self.lams[np.clip(at - int(np.sign(slope(centre))), 0, self.lams.size - 1)])
+        if not slope(centre) * slope(other) < 0:
+            return centre
+        lam = optimize.brentq(slope, centre, other, xtol=1e-10)
+        return lam if self.solve(lam).loss[0] <= self.loss[at] + 1e-6 else centre
+
+    def level_set(self, rise: float) -> tuple[float, float]:
+        """Return the least and greatest λ on the grid's span whose loss is within `rise`."""
+
+        @cache
+        def excess(lam: float) -> float:
+            return float(self.solve(lam).loss[0]) - self.best_loss - rise
+
+        inside = np.r_[self.lams[self.loss <= self.best_loss + rise], self.best_lam]
+        ends = []
+        for inner, beyond in (
+            (inside.min(), self.lams[self.lams < inside.min()][::-1]),
+            (inside.max(), self.lams[self.lams > inside.max()]),
+        ):
+            crosses = beyond.size and excess(inner) < 0 < excess(beyond[0])
+            ends.append(optimize.brentq(excess, inner, beyond[0], xtol=1e-7) if crosses else inner)
+        return float(ends[0]), float(ends[1])
