@@ -1,1 +1,79 @@
-__version__="0.1.0"
+"""Frequency-domain time series analysis for statsmodels users."""
+
+from gacvmodels.classify.discriminant import GACFDiscriminant
+from gacvmodels.classify.features import gacf_features, gacv_distance, variance_profile_distance
+from gacvmodels.classify.results import GACFDiscriminantResults
+from gacvmodels.core.exceptions import (
+    BoundaryWarning,
+    ConvergenceWarning,
+    GacvWarning,
+    LeakageWarning,
+    NonStationaryWarning,
+    PrecisionWarning,
+)
+from gacvmodels.diagnostics.gof import SpectralGOF
+from gacvmodels.diagnostics.whitenoise import MilhojTest, PortmanteauTest
+from gacvmodels.identify.correlogram import RobustACF, RobustPACF
+from gacvmodels.identify.eacf import RobustEACF
+from gacvmodels.identify.innovations import simulate_garch, simulate_stochastic_volatility
+from gacvmodels.identify.unitroot import UnitRootTest
+from gacvmodels.models.comparison import compare
+from gacvmodels.models.glcm import GLCM, GLCMResults
+from gacvmodels.models.selection import glcm_select_order, gyw_select_order
+from gacvmodels.models.yule_walker import GeneralisedYuleWalker, GeneralisedYuleWalkerResults
+from gacvmodels.profile.gacf import GACF
+from gacvmodels.profile.memory import LongMemory
+from gacvmodels.profile.surface import plot_gacf_surface
+from gacvmodels.profile.transform import memory_by_transform
+from gacvmodels.profile.variance import VarianceProfile
+from gacvmodels.spectra.base import Spectrum
+from gacvmodels.spectra.convert import as_spectrum
+from gacvmodels.spectra.families import (
+    ARFIMASpectrum,
+    CepstralSpectrum,
+    CycleSpectrum,
+    GegenbauerSpectrum,
+)
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "GACF",
+    "GLCM",
+    "ARFIMASpectrum",
+    "BoundaryWarning",
+    "CepstralSpectrum",
+    "ConvergenceWarning",
+    "CycleSpectrum",
+    "GACFDiscriminant",
+    "GACFDiscriminantResults",
+    "GLCMResults",
+    "GacvWarning",
+    "GegenbauerSpectrum",
+    "GeneralisedYuleWalker",
+    "GeneralisedYuleWalkerResults",
+    "LeakageWarning",
+    "LongMemory",
+    "MilhojTest",
+    "NonStationaryWarning",
+    "PortmanteauTest",
+    "PrecisionWarning",
+    "RobustACF",
+    "RobustEACF",
+    "RobustPACF",
+    "SpectralGOF",
+    "Spectrum",
+    "UnitRootTest",
+    "VarianceProfile",
+    "as_spectrum",
+    "compare",
+    "gacf_features",
+    "gacv_distance",
+    "glcm_select_order",
+    "gyw_select_order",
+    "memory_by_transform",
+    "plot_gacf_surface",
+    "simulate_garch",
+    "simulate_stochastic_volatility",
+    "variance_profile_distance",
+]

@@ -12,12 +12,19 @@ from gacvmodels.core.typing import Array
 
 #: An ordinate this far below the variance is the rounding error of an exact zero.
 _ZERO = 1e-20
+#: An ordinate of which regressors absorb this share says nothing about the spectrum.
+_ABSORBED = 0.9
 LOG_2PI = float(np.log(2 * np.pi))
 
 
 def count_frequencies(nobs: int) -> int:
     """Return N, the number of Fourier frequencies inside (0, π)."""
     return (nobs - 1) // 2
+
+
+def fourier_frequencies(nobs: int) -> Array:
+    """Return the Fourier frequencies inside (0, π), in radians."""
+    return 2 * np.pi / nobs * np.arange(1, count_frequencies(nobs) + 1)
 
 
 def fourier_transform(values: Array, taper: Array | None = None) -> tuple[Array, Array]:
@@ -28,6 +35,17 @@ def fourier_transform(values: Array, taper: Array | None = None) -> tuple[Array,
     if taper is not None:
         centred *= taper * np.sqrt(nobs)
     return fft.rfft(centred, overwrite_x=True)[..., 1 : count_frequencies(nobs) + 1], variance
+
+
+def absorbed_ordinates(regressors: Array) -> Array:
+    """Return the positions of the ordinates that columns of regressors, like dummies, take out."""
+    varying = regressors[:, (regressors != regressors[:1]).any(axis=0)]
+    if not varying.size:
+        return np.empty(0, dtype=int)
+    centred = varying - varying.mean(axis=0)
+    basis, sizes, _ = np.linalg.svd(centred / np.abs(centred).max(axis=0), full_matrices=False)
+    transform = fourier_transform(basis.T[sizes > 1e-10 * sizes[0]])[0]
+    return np.flatnonzero(np.square(np.abs(transform)).sum(axis=0) > _ABSORBED * len(varying))
 
 
 def bridge(values: Array, holes: Array) -> Array:
@@ -74,7 +92,7 @@ class Periodogram(Stored):
     @property
     def frequencies(self) -> Array:
         """The Fourier frequencies in radians."""
-        return self.step * np.arange(1, self.size + 1)
+        return fourier_frequencies(self.nobs)
 
     @property
     def density(self) -> Array:

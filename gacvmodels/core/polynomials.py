@@ -67,7 +67,7 @@ def is_inside(b: Array, radius: float = 1.0) -> Array:
 
 def step_up(partial: Array) -> Array:
     """Return the coefficients b that have the partial coefficients ς."""
-    b = np.array(partial, dtype=float)
+    b: Array = np.array(partial, dtype=float)
     for k in range(1, b.shape[-1]):
         b[..., :k] += b[..., k : k + 1] * b[..., k - 1 :: -1]
     return b

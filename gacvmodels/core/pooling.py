@@ -34,7 +34,7 @@ def smallest_pool(power: float, moment: int = 2) -> int:
     return max(math.floor(-moment * power) + 1, 1)
 
 
-def choose_pool(pool: Any, power: float, nobs: int, *, lags: int = 0, moment: int = 2) -> int:
+def choose_pool(pool: Any, power: float, nobs: int, *, lags: Any = None, moment: int = 2) -> int:
     """Validate a pool, or pick the default one for `power`.
 
     Positive powers need no pooling. For the others the default starts from the size that the
@@ -53,6 +53,7 @@ def choose_pool(pool: Any, power: float, nobs: int, *, lags: int = 0, moment: in
     elif power > 0:
         pool = 1
     else:
+        lags = 0 if lags is None else as_int(lags, "nlags")
         ideal = 4 * max(math.ceil(-power), 1) + 5
         largest = max(min(ideal + 3, size // max(lags + 1, 8)), least)
         sizes = range(max(min(ideal, largest - 1), least), largest + 1)
@@ -107,17 +108,19 @@ class PooledPeriodogram:
         self.periodogram, self.pool = periodogram, pool
         sums = pool_sums(periodogram.ordinates, pool)
         self.size = sums.shape[-1]
-        if not periodogram.ordinates.all():
-            self._check_zeros(sums, lowest)
+        self.check_zeros(lowest)
         with np.errstate(divide="ignore"):
             self.logs = np.log(sums)
 
-    def _check_zeros(self, sums: Array, power: float) -> None:
+    def check_zeros(self, power: float) -> None:
+        """Refuse a power that exact zeros in the periodogram would make infinite or absurd."""
+        if self.periodogram.ordinates.all():
+            return
         present = pool_sums((self.periodogram.ordinates > 0).astype(float), self.pool)
         if power <= 0:
             usable = present.min() >= max(smallest_pool(power), self.pool / 2)
         else:
-            usable = sums.any(axis=-1).all()
+            usable = present.any(axis=-1).all()
         if not usable:
             raise ValueError(
                 f"The periodogram has too many exact zeros for power={power:g} with "

@@ -137,7 +137,7 @@ def as_floats(column: pd.Series) -> Array:
         return np.array(column.to_numpy(dtype=float, na_value=np.nan))
     cells = column.to_numpy(dtype=object)
     values = np.full(cells.size, np.nan)
-    for row in np.flatnonzero(~pd.isna(cells)):
+    for row in np.flatnonzero(~pd.isna(cells)).tolist():
         try:
             values[row] = _as_number(cells[row])
         except (TypeError, ValueError):
@@ -197,6 +197,16 @@ def complete_rows(values: Array, index: pd.Index, name: str) -> slice:
             "If they are market holidays, dropna() leaves the trading days."
         )
     return rows
+
+
+def is_usable(rows: Array) -> Array:
+    """Mark the rows that are complete and that `check_variation` is sure to pass."""
+    if rows.shape[1] < MIN_NOBS:
+        return np.zeros(len(rows), dtype=bool)
+    with np.errstate(all="ignore"):
+        spread = np.ptp(rows, axis=1)
+    least = np.maximum(2 * _CONSTANT * np.abs(rows[:, 0]), _SPREAD_RANGE[0])
+    return (least < spread) & (spread < _SPREAD_RANGE[1])
 
 
 def check_variation(series: TimeSeries) -> None:

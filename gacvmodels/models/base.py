@@ -17,6 +17,7 @@ from gacvmodels.core.exceptions import BoundaryWarning, warn
 from gacvmodels.core.periodogram import (
     LOG_2PI,
     Periodogram,
+    absorbed_ordinates,
     bridge,
     count_frequencies,
     fourier_transform,
@@ -27,7 +28,7 @@ from gacvmodels.core.tapers import as_taper, variance_inflation
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models import derivatives
 from gacvmodels.models.formula import Formula
-from gacvmodels.models.regression import absorbed_ordinates, least_squares_weights
+from gacvmodels.models.regression import least_squares_weights
 from gacvmodels.models.regressors import ModelData
 from gacvmodels.spectra.factors import lag_sum, log_gain
 
@@ -88,7 +89,9 @@ class SpectralModel(Stored, LikelihoodModel):
         else:
             series, matrix = self._observed.series, self._observed.regressors.matrix
             endog = pd.Series(series.values, series.index, name=series.name, copy=False)
-            exog = pd.DataFrame(matrix, series.index, self._regressor_names) if matrix.size else None
+            exog = (
+                pd.DataFrame(matrix, series.index, self._regressor_names) if matrix.size else None
+            )
             LikelihoodModel.__init__(self, endog, exog, hasconst=False)
         self.param_names = self.data.param_names = names
         self.nobs = self._sample.nobs
@@ -100,7 +103,7 @@ class SpectralModel(Stored, LikelihoodModel):
         return state
 
     def _set_state(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        super()._set_state(state)
         self._attach()
 
     def _replace(self: _Model, **changes: Any) -> _Model:
@@ -206,7 +209,7 @@ class SpectralModel(Stored, LikelihoodModel):
     @cached_property
     def _holes(self) -> Array:
         """The positions of the untapered ordinates that are zero by construction."""
-        return np.union1d(self._untapered.zeros, absorbed_ordinates(self._data.regressors))
+        return np.union1d(self._untapered.zeros, absorbed_ordinates(self._data.regressors.matrix))
 
     @cached_property
     def _bridged(self) -> Array:

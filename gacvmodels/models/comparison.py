@@ -59,7 +59,9 @@ class ModelComparison(Summarised):
         rows, labels = [], []
         for name in self._params.index:
             rows += [[format_value(value) for value in self._params.loc[name]]]
-            rows += [["" if np.isnan(bse) else f"({format_value(bse)})" for bse in self._bse.loc[name]]]
+            rows += [
+                ["" if np.isnan(bse) else f"({format_value(bse)})" for bse in self._bse.loc[name]]
+            ]
             labels += [name, ""]
         for name, values in self._statistics.iterrows():
             rows += [[f"{value:.{0 if name in _STATISTICS[:2] else 3}f}" for value in values]]
@@ -98,7 +100,9 @@ def compare(results: Iterable[Any] | Mapping[Any, Any]) -> ModelComparison:
     if isinstance(results, Mapping):
         names = list(map(str, results))
     else:
-        names = [fit.model._label(fit._link).replace("GeneralisedYuleWalker", "GYW") for fit in fits]
+        names = [
+            fit.model._label(fit._link).replace("GeneralisedYuleWalker", "GYW") for fit in fits
+        ]
     if len(set(names)) < len(names):
         names = [f"({number}) {name}" for number, name in enumerate(names, 1)]
     return ModelComparison(dict(zip(names, fits, strict=True)))

@@ -30,7 +30,9 @@ def locate(index: pd.Index, key: Any, name: str) -> int:
     """Return the position of a key: an integer position, a year, or the first date from `key`."""
     times, nobs = as_times(index), len(index)
     numeric = index.dtype.kind in "iuf"
-    if isinstance(key, numbers.Integral) and not (numeric and times is not None and key >= index[0]):
+    if isinstance(key, numbers.Integral) and not (
+        numeric and times is not None and key >= index[0]
+    ):
         if int(key) < -nobs:
             raise ValueError(f"{name}={key} is before the first of {nobs} observations.")
         return int(key) + nobs * (int(key) < 0)

@@ -55,7 +55,9 @@ class Formula(Stored):
             value = caller.namespace.get(name, {"np": np, "pd": pd}.get(name))
             if name in data.columns:
                 columns[name] = data[name]
-            elif isinstance(value, np.ndarray | pd.Series | pd.Index) and value.shape == (len(data),):
+            elif isinstance(value, np.ndarray | pd.Series | pd.Index) and value.shape == (
+                len(data),
+            ):
                 columns[name] = _as_column(value, data.index, name)
             elif value is not None:
                 objects[name] = value
@@ -158,7 +160,9 @@ def _names(text: str) -> tuple[set[str], set[str]]:
     if not description.lhs_termlist:
         raise ValueError(f"The formula {text!r} has no left side. Write it as 'y ~ x'.")
     sides: tuple[set[str], set[str]] = set(), set()
-    for side, terms in zip(sides, (description.lhs_termlist, description.rhs_termlist), strict=True):
+    for side, terms in zip(
+        sides, (description.lhs_termlist, description.rhs_termlist), strict=True
+    ):
         for code in (factor.code for term in terms for factor in term.factors):
             try:
                 nodes = list(ast.walk(ast.parse(code)))

@@ -92,7 +92,7 @@ class GLCM(SpectralModel):
     >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
     >>> res = gm.GLCM(y, 2, lam=-1).fit()
     >>> res.params.round(2).to_dict()
-    {'a.L1': 1.38, 'a.L2': -0.68, 'sigma2': 291.0}
+    {'a.L1': 1.39, 'a.L2': -0.69, 'sigma2': 275.05}
     """
 
     _stored = (*SpectralModel._stored, "lam", "lam_bounds", "taper_correction", "_start")

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from gacvmodels.core.arguments import as_float, critical_value
 from gacvmodels.core.exceptions import BoundaryWarning, warn
 from gacvmodels.core.typing import Array
@@ -99,6 +97,4 @@ class GLCMProfile(LinkProfile):
         return {"95% interval": f"[{lower:.3f}, {upper:.3f}]"}, [weak_link(self._path)] * cut_short
 
     def _mark_interval(self, ax: Axes, alpha: float) -> None:
-        interval = link_interval(self._path, self._correction, alpha)[0]
-        label = f"{plots.level(alpha)} interval"
-        ax.axvspan(*interval, color="C1", alpha=0.15, linewidth=0, label=label)
+        plots.draw_interval(ax, link_interval(self._path, self._correction, alpha)[0], alpha)

@@ -11,7 +11,7 @@ import pandas as pd
 from statsmodels.base.model import LikelihoodModelResults
 
 from gacvmodels.core.arguments import as_choice, as_vector, critical_value
-from gacvmodels.core.periodogram import count_frequencies
+from gacvmodels.core.periodogram import count_frequencies, fourier_frequencies
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.core.units import rescale
 from gacvmodels.models import coefficients
@@ -183,7 +183,7 @@ class InferenceResults(Summarised, LikelihoodModelResults):
 
     def _frequencies(self, freq: Data) -> pd.Index:
         if freq is None:
-            freq = 2 * np.pi / self.nobs * np.arange(1, count_frequencies(self.nobs) + 1)
+            freq = fourier_frequencies(self.nobs)
         return pd.Index(as_vector(freq, "freq"), name="frequency")
 
     def spectral_density(self, freq: Data = None) -> pd.Series:

@@ -49,7 +49,11 @@ def _time_axis(ax: Axes, index: pd.Index) -> Any:
     times = as_times(index)
     if times is None:
         ax.set_xlabel("Observation")
-        return index.to_numpy() if index.is_monotonic_increasing and index.dtype.kind in "iuf" else np.arange(len(index))
+        return (
+            index.to_numpy()
+            if index.is_monotonic_increasing and index.dtype.kind in "iuf"
+            else np.arange(len(index))
+        )
     if not isinstance(times, pd.DatetimeIndex | pd.PeriodIndex):
         ax.set_xlabel("Year")
         return times.to_numpy()
@@ -58,7 +62,9 @@ def _time_axis(ax: Axes, index: pd.Index) -> Any:
     locator = dates.AutoDateLocator(maxticks=8)
     ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
     ax.set_xlabel("Date")
-    return (times.to_timestamp() if isinstance(times, pd.PeriodIndex) else times.tz_localize(None)).values
+    return (
+        times.to_timestamp() if isinstance(times, pd.PeriodIndex) else times.tz_localize(None)
+    ).values
 
 
 def plot_diagnostics(
@@ -91,7 +97,11 @@ def plot_forecast(
     ax: Axes | None,
 ) -> Figure:
     """Draw the end of the series and the forecasts."""
-    series, mean, band = results.model._data.series, forecast.predicted_mean, forecast.conf_int(alpha)
+    series, mean, band = (
+        results.model._data.series,
+        forecast.predicted_mean,
+        forecast.conf_int(alpha),
+    )
     shown = max(5 * mean.size, 50) if history is None else as_int(history, "history")
     past = slice(max(series.nobs - shown, 0), series.nobs)
     fig, ax = plots.single_panel(ax)

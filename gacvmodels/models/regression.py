@@ -11,15 +11,12 @@ from __future__ import annotations
 import numpy as np
 
 from gacvmodels.core.autoregression import Autoregression
-from gacvmodels.core.periodogram import fourier_transform
 from gacvmodels.core.typing import Array
-from gacvmodels.models.regressors import ModelData, Regressors
+from gacvmodels.models.regressors import ModelData
 from gacvmodels.spectra.base import Spectrum
 from gacvmodels.spectra.prediction import Predictor
 
 _ROUNDS = 3
-#: An ordinate of which the regressors absorb this share says nothing about the spectrum.
-_ABSORBED = 0.9
 
 
 def least_squares_weights(data: ModelData) -> Array:
@@ -49,14 +46,3 @@ def coefficient_root(weights: Array, spectrum: Spectrum) -> Array:
     values, vectors = np.linalg.eigh(Predictor(spectrum).covariance(basis.T))
     root = triangle.T @ vectors * np.sqrt(values.clip(0))
     return root * scale * np.exp(spectrum._log_variance / 2)
-
-
-def absorbed_ordinates(regressors: Regressors) -> Array:
-    """Return the positions of the ordinates that the regressors, such as dummies, take out."""
-    varying = regressors.matrix[:, ~regressors.constant]
-    if not varying.size:
-        return np.empty(0, dtype=int)
-    centred = varying - varying.mean(axis=0)
-    basis, sizes, _ = np.linalg.svd(centred / np.abs(centred).max(axis=0), full_matrices=False)
-    transform = fourier_transform(basis.T[sizes > 1e-10 * sizes[0]])[0]
-    return np.flatnonzero(np.square(np.abs(transform)).sum(axis=0) > _ABSORBED * len(varying))

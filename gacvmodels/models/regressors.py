@@ -213,7 +213,7 @@ def _spans_constant(matrix: Array, names: list[str]) -> bool:
         )
     scaled = np.column_stack([matrix, np.ones(nobs)])
     scaled /= np.abs(scaled).max(axis=0).clip(1e-300)
-    triangle = np.linalg.qr(scaled, mode="r")
+    triangle = np.asarray(np.linalg.qr(scaled, mode="r"))
     redundant = np.abs(np.diag(triangle)) <= _COLLINEAR * np.linalg.norm(scaled, axis=0)
     if redundant[:-1].any():
         last = int(redundant.argmax())

@@ -37,7 +37,9 @@ def complete_fit(model: SpectralModel, estimate: SpectralEstimate, llf: float) -
     spectrum, count = estimate.spectrum, len(model._regressor_names)
     link = [spectrum.lam] * model._link_in_params
     factor = model._lam_and_factor(np.array(link))[1]
-    params = np.r_[model._coef[model._coef.size - count :], spectrum.a / factor, spectrum.sigma2, link]
+    params = np.r_[
+        model._coef[model._coef.size - count :], spectrum.a / factor, spectrum.sigma2, link
+    ]
     chain = model._split(params)[4]
     root, mean_bse = estimate.root[: chain.size] / chain[:, None], None
     if count:
@@ -49,7 +51,9 @@ def complete_fit(model: SpectralModel, estimate: SpectralEstimate, llf: float) -
         "dummies leave them, and were taken from their neighbours."
     ] * bool(model._bridged.size)
     df_model = model._count_parameters(model.order) + model._link_estimated
-    return Fit(estimate, params, root, mean_bse, llf, df_model, model._sample, model._checksum, notes)
+    return Fit(
+        estimate, params, root, mean_bse, llf, df_model, model._sample, model._checksum, notes
+    )
 
 
 class SpectralResults(TimeDomainResults):
@@ -84,7 +88,7 @@ class SpectralResults(TimeDomainResults):
         freq = model._untapered.frequencies
         scores = jacobian(self.spectrum.a, self.spectrum.lam, freq, model._link_estimated)
         values = np.divide(*self._innovations)
-        return Residuals(values, scores.T, model._holes, model._sample, model._label(self._link))
+        return Residuals(values, scores, model._holes, model._sample, model._label(self._link))
 
     def test_gof(self, *, nterms: int | str = "bic") -> SpectralGOF:
         """Test the fitted spectrum, allowing for the estimated parameters.

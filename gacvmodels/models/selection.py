@@ -101,7 +101,7 @@ class OrderSelection(Summarised):
     def to_frame(self) -> pd.DataFrame:
         """Return, for each order, the best link with its likelihood and criteria."""
         orders = np.arange(self._llf.shape[1])
-        rows = [self._best_row(order) for order in orders]
+        rows = [self._best_row(order) for order in orders.tolist()]
         columns = {self.model._link_name: self._grid[rows], "llf": self._llf[rows, orders]}
         columns |= {name: self._criterion(name).to_numpy()[rows, orders] for name in CRITERIA}
         return pd.DataFrame(columns, pd.Index(orders, name="order"))
@@ -137,7 +137,12 @@ class OrderSelection(Summarised):
         distance, orders = (values - values.min()).clip(0, 2 * _HOPELESS), np.arange(len(values.T))
         fig, ax = plots.single_panel(ax)
         mesh = ax.pcolormesh(
-            _edges(self._grid), _edges(orders), distance.T, cmap="viridis_r", vmin=0, vmax=_HOPELESS
+            plots.cell_edges(self._grid),
+            plots.cell_edges(orders),
+            distance.T,
+            cmap="viridis_r",
+            vmin=0,
+            vmax=_HOPELESS,
         )
         ax.figure.colorbar(mesh, ax=ax, extend="max", label=f"{self.ic.upper()} above the best")
         link = getattr(self, name)
@@ -148,13 +153,6 @@ class OrderSelection(Summarised):
         ax.locator_params(axis="y", integer=True)
         ax.legend(loc="lower right")
         return fig
-
-
-def _edges(centres: Array) -> Array:
-    if centres.size == 1:
-        return centres + np.array([-0.5, 0.5])
-    middles = (centres[1:] + centres[:-1]) / 2
-    return np.r_[2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]]
 
 
 def glcm_select_order(

@@ -69,7 +69,9 @@ class TimeDomainResults(InferenceResults):
     def _ahead(self, origin: int, shocks: Array) -> tuple[Array, Array, Array]:
         """Return forecasts of the errors from `origin`, their deviations, and shocks' effects."""
         sigma = math.sqrt(self.sigma2)
-        mean, variance, paths = self._predictor.forecast(self.model._errors[:origin] / sigma, shocks)
+        mean, variance, paths = self._predictor.forecast(
+            self.model._errors[:origin] / sigma, shocks
+        )
         return sigma * mean, sigma * np.sqrt(variance), sigma * paths
 
     def get_prediction(

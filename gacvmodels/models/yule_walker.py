@@ -86,7 +86,7 @@ class GeneralisedYuleWalker(SpectralModel):
     >>> from statsmodels.datasets import sunspots
     >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
     >>> gm.GeneralisedYuleWalker(y, 2, power=1).fit().params.round(2).to_dict()
-    {'phi.L1': 1.38, 'phi.L2': -0.68, 'sigma2': 291.0}
+    {'phi.L1': 1.39, 'phi.L2': -0.69, 'sigma2': 275.04}
     """
 
     _stored = (*SpectralModel._stored, "power", "pool", "power_bounds", "_power")

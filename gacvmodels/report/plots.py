@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +33,7 @@ def single_panel(ax: Axes | None) -> tuple[Figure, Axes]:
     """Return the given axes and their figure, or new ones."""
     if ax is None:
         ax = _new_figure(7.5, 4.2).add_subplot()
-    return cast("Figure", ax.figure.figure), ax
+    return ax.figure.figure, ax
 
 
 def panels(fig: Figure | None, rows: int, columns: int) -> tuple[Figure, list[Axes]]:
@@ -48,10 +48,23 @@ def level(alpha: float) -> str:
     return f"{100 * (1 - alpha):g}%"
 
 
-def draw_band(ax: Axes, x: Any, limits: pd.DataFrame, label: str | None, color: str = "C0") -> None:
+def cell_edges(centres: Array) -> Array:
+    """Return the edges of a heat map's cells."""
+    if centres.size == 1:
+        return centres + np.array([-0.5, 0.5])
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.r_[2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]]
+
+
+def draw_band(ax: Axes, x: Any, limits: pd.DataFrame, label: str | None, color: Any = "C0") -> None:
     """Shade between the two columns of `limits`."""
     lower, upper = limits.to_numpy().T
     ax.fill_between(x, lower, upper, color=color, alpha=0.22, linewidth=0, label=label)
+
+
+def draw_interval(ax: Axes, interval: tuple[float, float], alpha: float) -> None:
+    """Shade a confidence interval on the horizontal axis."""
+    ax.axvspan(*interval, color="C1", alpha=0.15, linewidth=0, label=f"{level(alpha)} interval")
 
 
 def draw_lags(ax: Axes, values: pd.Series, ylabel: str) -> None:

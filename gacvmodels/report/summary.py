@@ -84,7 +84,9 @@ class Summary(sm_summary.Summary):
         self._notes = [f"[{number}] {note}" for number, note in enumerate(notes, 1)]
         self.tables = self._tables(str)
         if self._notes:
-            wrapped = (textwrap.fill(note, _WIDTH, subsequent_indent="    ") for note in self._notes)
+            wrapped = (
+                textwrap.fill(note, _WIDTH, subsequent_indent="    ") for note in self._notes
+            )
             self.add_extra_txt(["Notes:", *wrapped])
 
     def _tables(self, escape: Callable[[str], str]) -> list[SimpleTable]:
@@ -165,6 +167,12 @@ class Interval(NamedTuple):
     upper: float
 
 
+def by_lag(values: Array, name: str, first: int = 0) -> pd.Series:
+    """Return a copy of the values, labelled by lag."""
+    index = pd.RangeIndex(first, first + len(values), name="lag")
+    return pd.Series(values, index, name=name, copy=True)
+
+
 def row_norms(root: Array) -> Array:
     """Return the standard errors of a covariance ``root @ root.T``, without forming squares."""
     largest = np.abs(root).max(axis=1, initial=0.0)
@@ -189,6 +197,15 @@ def estimate_frame(
     frame = interval_frame(estimate, bse, index, alpha)
     frame.insert(0, name, np.asarray(estimate))
     frame.insert(1, "std err", np.asarray(bse))
+    return frame
+
+
+def log_estimate_frame(
+    logs: Array, bse: Array, index: Any, alpha: float, name: str = "coef"
+) -> pd.DataFrame:
+    """Return an `estimate_frame` of ``exp(logs)``, with intervals built on the log scale."""
+    frame = np.exp(estimate_frame(logs, bse, index, alpha, name).assign(**{"std err": logs}))
+    frame["std err"] *= bse
     return frame
 
 

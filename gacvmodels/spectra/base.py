@@ -20,6 +20,7 @@ from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array, Data, Seed
 from gacvmodels.core.units import representable, rescale
 from gacvmodels.report import plots
+from gacvmodels.report.summary import by_lag
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,11 +28,6 @@ if TYPE_CHECKING:
 
 #: The variance profile is linear in p to 1e-10 within this distance of zero.
 _SMALL_POWER = 1e-5
-
-
-def by_lag(values: Array, name: str, first: int = 0) -> pd.Series:
-    """Label values by lag."""
-    return pd.Series(values, pd.RangeIndex(first, first + len(values), name="lag"), name=name)
 
 
 class Spectrum(Stored, ABC):

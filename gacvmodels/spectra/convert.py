@@ -69,10 +69,10 @@ class FittedARMA:
         return ARFIMASpectrum(ar=-ar[1:], ma=ma[1:], sigma2=self.sigma2)
 
     def scores(self, freq: Array) -> Array:
-        """Return ∂ ln f / ∂θ, up to sign, with a column for each estimated coefficient."""
+        """Return ∂ ln f / ∂θ, up to sign, with a row for each estimated coefficient."""
         z = np.exp(-1j * freq)[:, None]
         parts = [z**lags / np.polyval(poly[::-1], z) for poly, lags in self.ar + self.ma]
-        return 2 * np.hstack(parts).real
+        return 2 * np.hstack(parts).real.T
 
 
 def as_spectrum(x: Any) -> Spectrum:

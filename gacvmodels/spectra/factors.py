@@ -60,7 +60,9 @@ class Factor:
         self._regular = polynomials.from_inverse_roots(roots[~unit]) / lam
         for angle in np.abs(np.angle(roots[unit])):
             # A pair of roots makes one pole inside (0, π), and a double one at either end.
-            add_pole(self.poles, angle, (2 if np.sin(angle) < polynomials.UNIT_TOLERANCE else 1) / lam)
+            add_pole(
+                self.poles, angle, (2 if np.sin(angle) < polynomials.UNIT_TOLERANCE else 1) / lam
+            )
 
     @cached_property
     def roots(self) -> Array:

@@ -157,7 +157,7 @@ class CycleSpectrum(_Family):
     --------
     >>> import gacvmodels as gm
     >>> gm.CycleSpectrum(0.8, 0.5, sigma2=0.36).variance_profile([0, 1]).round(3).tolist()
-    [0.464, 1.0]
+    [0.448, 1.0]
     """
 
     def __init__(self, rho: float, frequency: float, sigma2: float = 1.0) -> None:

@@ -55,6 +55,12 @@ class Predictor:
             errors[:, :head], variances[:head] = toeplitz.innovations(acov, rows[:, :head])
         return errors, variances
 
+    def whiten(self, values: Array) -> Array:
+        """Return the standardised innovations about the generalised least-squares mean."""
+        errors, variances = self.innovations(np.vstack([values, np.ones(values.size)]))
+        series, constant = errors / np.sqrt(variances)
+        return series - constant * (constant @ series) / (constant @ constant)
+
     def forecast(self, values: Array, shocks: Array) -> tuple[Array, Array, Array]:
         """Return forecasts, their variances, and the response to each row of `shocks`."""
         nobs, steps = values.size, shocks.shape[1]

@@ -90,7 +90,9 @@ def _anchors(lams: Array) -> Array:
     """Return the positions of both ends, and of the value nearest each multiple of the spacing."""
     cells = np.round(lams / _ANCHOR_SPACING)
     ranked = np.lexsort([np.abs(lams / _ANCHOR_SPACING - cells), cells])
-    return np.unique(np.r_[0, ranked[np.unique(cells[ranked], return_index=True)[1]], lams.size - 1])
+    return np.unique(
+        np.r_[0, ranked[np.unique(cells[ranked], return_index=True)[1]], lams.size - 1]
+    )
 
 
 def _fill(objective: WhittleLoss, lams: Array, row: Minima, known: Array) -> None:

@@ -71,7 +71,8 @@ class WhittleLoss:
         """Return the loss, its gradient and its Hessian."""
         count, order = a.shape
         loss, plain, weighted = np.empty(count), *np.empty((2, count, order + 1))
-        toeplitz, hankel = np.empty((count, order)), np.empty((count, 2 * order + 1))
+        toeplitz: Array = np.empty((count, order))
+        hankel: Array = np.empty((count, 2 * order + 1))
         grid = self.harmonics
         with np.errstate(all="ignore"):
             for rows in self._batches(count):

@@ -1,0 +1,47 @@
+"""Cosines on a grid of frequencies, with what a model has fitted projected out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import linalg
+
+from gacvmodels.core.typing import Array
+
+_RANK_TOLERANCE = 1e-8
+_NEW_DIRECTION = 1e-4
+
+
+def orthonormal_rows(rows: Array) -> Array:
+    """Return an orthonormal basis of the span of a constant and the rows."""
+    rows = np.vstack([np.ones(rows.shape[1]), rows])
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True).clip(1e-300)
+    vectors, sizes, _ = linalg.svd(rows.T, full_matrices=False, overwrite_a=True)
+    return vectors.T[sizes > _RANK_TOLERANCE * sizes[0]]
+
+
+def free_cosines(freq: Array, basis: Array, last: int) -> Iterator[tuple[int, Array]]:
+    """Yield lags up to `last`, each with its cosine made orthonormal to `basis` and the earlier.
+
+    A cosine that those already explain is skipped. The threshold grows with the coefficients of
+    that regression, which amplify rounding error; a fixed one would let noise through.
+    """
+    count = len(basis)
+    triangle = np.eye(count)
+    for lag in range(1, last + 1):
+        residual = np.cos(lag * freq)
+        residual /= np.linalg.norm(residual)
+        loadings = np.zeros(count)
+        for _ in range(2):
+            step = basis[:count] @ residual
+            residual -= step @ basis[:count]
+            loadings += step
+        size, coef = np.linalg.norm(residual), linalg.solve_triangular(triangle, loadings)
+        if size > _NEW_DIRECTION * np.sqrt(1 + coef @ coef):
+            if count == len(basis):
+                basis = np.vstack([basis, np.empty((max(count, 10), freq.size))])
+            basis[count] = residual / size
+            triangle = np.block([[triangle, loadings[:, None]], [np.zeros(count), size]])
+            yield lag, basis[count]
+            count += 1

@@ -1,0 +1,219 @@
+"""The ACF and PACF, with standard errors that survive changing volatility."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gacvmodels.core.arguments import as_int, check_at_most, check_memory
+from gacvmodels.core.periodogram import Periodogram
+from gacvmodels.core.screening import screen
+from gacvmodels.core.series import TimeSeries, as_series
+from gacvmodels.core.typing import Array, Data
+from gacvmodels.identify.regression import lag_triangles, robust_autocorrelation
+from gacvmodels.report import plots
+from gacvmodels.report.summary import Summarised, Summary, by_lag, interval_frame, normal_pvalue
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class _Correlogram(Summarised):
+    """Correlations at lags 1 … nlags with two sets of standard errors."""
+
+    _name: str
+    _label: str
+    _null: str
+    _values: Array
+    _bse: Array
+    _bse_iid: Array
+
+    def _prepare(self, series: TimeSeries, nlags: Any, limit: int, reason: str) -> Array:
+        """Settle the number of lags, and return the standardised series."""
+        if nlags is None:
+            nlags = min(int(10 * math.log10(series.nobs)), series.nobs // 4)
+        self.nlags, self._sample = as_int(nlags, "nlags", 1), series.sample()
+        check_at_most(self.nlags, limit, "nlags", reason)
+        screen(series.values, Periodogram.of(series.values), series.name, leakage=False)
+        self._notes: list[str] = []
+        return series.standardised()
+
+    @property
+    def bse(self) -> pd.Series:
+        """The robust standard errors, by lag from 1."""
+        return by_lag(self._bse, "std err", 1)
+
+    @property
+    def bse_iid(self) -> pd.Series:
+        """The usual standard errors, which assume independent innovations."""
+        return by_lag(self._bse_iid, "iid std err", 1)
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """The p-values of robust two-sided tests of zero."""
+        return by_lag(normal_pvalue(self._values / self._bse), "pvalue", 1)
+
+    @property
+    def pvalues_iid(self) -> pd.Series:
+        """The p-values of the usual tests."""
+        return by_lag(normal_pvalue(self._values / self._bse_iid), "iid pvalue", 1)
+
+    def bands(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return the limits around zero outside which a correlation is significant.
+
+        Parameters
+        ----------
+        alpha : float
+            The level of each test.
+
+        Returns
+        -------
+        DataFrame
+            The robust ``lower`` and ``upper``, and ``iid lower`` and ``iid upper``.
+        """
+        zero, index = np.zeros(self.nlags), self.bse.index
+        usual = interval_frame(zero, self._bse_iid, index, alpha).add_prefix("iid ")
+        return interval_frame(zero, self._bse, index, alpha).join(usual)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the correlations with both sets of standard errors and p-values."""
+        values = by_lag(self._values, self._name, 1)
+        return pd.concat([values, self.bse, self.pvalues, self.bse_iid, self.pvalues_iid], axis=1)
+
+    def summary(self) -> Summary:
+        """Return the summary, with robust and usual inference side by side."""
+        table = self.to_frame().rename(columns={"pvalue": "P>|z|", "iid pvalue": "P>|z| iid"})
+        facts = {
+            **self._sample.facts(),
+            "Lags": self.nlags,
+            "Significant at 5%, robust": int((self.pvalues < 0.05).sum()),
+            "Significant at 5%, iid": int((self.pvalues_iid < 0.05).sum()),
+        }
+        reading = (
+            f"The test at lag h is of {self._null}(h-1). The iid columns assume independent "
+            "innovations; the others allow for changing volatility."
+        )
+        return Summary(f"Robust {self._label}s", facts, {"": table}, [reading, *self._notes])
+
+    def plot(self, *, alpha: float = 0.05, ax: Axes | None = None) -> Figure:
+        """Plot the correlogram with its `bands`.
+
+        Parameters
+        ----------
+        alpha : float
+            The level of each test.
+        ax : Axes, optional
+            Where to draw.
+        """
+        bands, level = self.bands(alpha), plots.level(alpha)
+        fig, ax = plots.single_panel(ax)
+        plots.draw_band(ax, bands.index, bands.iloc[:, :2], f"Robust {level} band")
+        lines = ax.plot(bands.index, bands.iloc[:, 2:].to_numpy(), "--", color="C1", linewidth=1)
+        lines[0].set_label(f"iid {level} band")
+        plots.draw_lags(ax, by_lag(self._values, self._name, 1), self._label.capitalize())
+        ax.set_title(plots.plain(self._sample.name))
+        ax.legend(ncols=2)
+        return fig
+
+
+class RobustACF(_Correlogram):
+    """Autocorrelations, tested without assuming that the innovations are independent.
+
+    Under GARCH or stochastic volatility the usual bands are too narrow, and suggest moving
+    averages that are not there.
+
+    Parameters
+    ----------
+    y : array_like
+        The series.
+    nlags : int, optional
+        The last lag; by default ``10 log10(n)``, and at most n/4.
+
+    References
+    ----------
+    Chen, S., Min, W. and Chen, R. Model identification for time series with dependent
+    innovations.
+
+    Examples
+    --------
+    >>> import gacvmodels as gm
+    >>> acf = gm.RobustACF(gm.simulate_garch(2000, alpha=0.5, beta=0.2, rng=0), nlags=3)
+    >>> bool(acf.bse[1] > 1.5 * acf.bse_iid[1])
+    True
+    """
+
+    _name, _label, _null = "acf", "Autocorrelation", "MA"
+
+    def __init__(self, y: Data, *, nlags: int | None = None) -> None:
+        series = as_series(y)
+        reason = f"{series.nobs} observations must leave two pairs at each lag"
+        values = self._prepare(series, nlags, series.nobs - 2, reason)
+        lags = range(1, self.nlags + 1)
+        self._values, robust = np.array([robust_autocorrelation(values, lag) for lag in lags]).T
+        bartlett = (1 + 2 * np.cumsum(np.r_[0.0, self._values[:-1] ** 2])) / series.nobs
+        self._bse, self._bse_iid = np.sqrt([np.where(robust > 0, robust, bartlett), bartlett])
+        if replaced := ", ".join(map(str, 1 + np.flatnonzero(robust <= 0))):
+            self._notes.append(
+                f"Bartlett's variance stands in where the robust one is not positive: {replaced}."
+            )
+
+    @property
+    def acf(self) -> pd.Series:
+        """The sample autocorrelations, by lag from 1."""
+        return by_lag(self._values, "acf", 1)
+
+
+class RobustPACF(_Correlogram):
+    """Partial autocorrelations, tested without assuming that the innovations are independent.
+
+    Each is the last coefficient of a least-squares autoregression of the demeaned series, and
+    its test is the heteroskedasticity-robust score test.
+
+    Parameters
+    ----------
+    y : array_like
+        The series.
+    nlags : int, optional
+        The last lag; by default ``10 log10(n)``, and at most n/4.
+
+    References
+    ----------
+    Chen, S., Min, W. and Chen, R. Model identification for time series with dependent
+    innovations.
+
+    Examples
+    --------
+    >>> import gacvmodels as gm
+    >>> from statsmodels.datasets import sunspots
+    >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
+    >>> gm.RobustPACF(y, nlags=2).pacf.round(2).tolist()
+    [0.82, -0.69]
+    """
+
+    _name, _label, _null = "pacf", "Partial Autocorrelation", "AR"
+
+    def __init__(self, y: Data, *, nlags: int | None = None) -> None:
+        series = as_series(y)
+        reason = f"an autoregression on {series.nobs} observations needs more rows than lags"
+        values = self._prepare(series, nlags, (series.nobs - 1) // 2, reason)
+        check_memory(4 * self.nlags * (self.nlags + 4096), f"nlags={self.nlags}")
+        rows = []
+        for triangle in lag_triangles(values, self.nlags, series.name):
+            between = len(triangle) - 2
+            coef = np.linalg.solve(triangle[:between, :between], triangle[:between, between:])
+            backward = np.convolve(values[:-1], np.r_[-coef[:, 0], 1.0], "valid")
+            products = backward * np.convolve(values[1:], np.r_[1.0, -coef[:, 1]], "valid")
+            rows.append(
+                np.array([products.sum(), np.linalg.norm(products)]) / (backward @ backward)
+            )
+        self._values, self._bse = np.array(rows[::-1]).T
+        self._bse_iid = np.full(self.nlags, 1 / math.sqrt(series.nobs))
+
+    @property
+    def pacf(self) -> pd.Series:
+        """The sample partial autocorrelations, by lag from 1."""
+        return by_lag(self._values, "pacf", 1)

@@ -1,0 +1,37 @@
+"""The Gaussian covariance of estimated log variance profiles, across powers."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import special
+
+from gacvmodels.core.gamma import log_moment_ratio, power_covariance
+from gacvmodels.core.pooling import pool_sums
+from gacvmodels.core.typing import Array
+
+
+def _shares(logs: Array, powers: Array) -> Array:
+    """Return each pool's share in the power mean, with a row for each power."""
+    shares = np.empty((powers.size, logs.size))
+    for row, power in zip(shares, powers, strict=True):
+        row[:] = special.softmax(power * logs)
+    return shares
+
+
+def sample_covariance(logs: Array, pool: int, powers: Array) -> Array:
+    """Return Theorem 1's covariance with ``v_{p+q}`` estimated from the pools' logarithms."""
+    shares, p, q = _shares(logs, powers), powers[:, None], powers
+    return (
+        power_covariance(pool, p, q) * np.exp(-log_moment_ratio(pool, p, q)) * (shares @ shares.T)
+    )
+
+
+def model_covariance(shape: Array, pool: int, powers: Array) -> Array:
+    """Return the covariance for a spectrum proportional to `shape` at the Fourier frequencies.
+
+    Unlike `sample_covariance` it is positive semi-definite, as contrasts between powers need. A
+    pool over which the spectrum changes counts as fewer ordinates.
+    """
+    sums = pool_sums(shape, pool)
+    shares = _shares(np.log(sums), powers) * np.sqrt(pool * pool_sums(shape**2, pool)) / sums
+    return power_covariance(pool, powers[:, None], powers) * (shares @ shares.T)

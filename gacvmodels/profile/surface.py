@@ -1,0 +1,75 @@
+"""The generalised autocorrelations as a surface over lag and power."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gacvmodels.core.arguments import as_grid, as_int, even_grid
+from gacvmodels.core.periodogram import Periodogram
+from gacvmodels.core.pooling import PooledPeriodogram, choose_lags, choose_pool
+from gacvmodels.core.screening import screen
+from gacvmodels.core.series import as_series
+from gacvmodels.core.typing import Data
+from gacvmodels.profile.gacf import default_lags
+from gacvmodels.report import plots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def plot_gacf_surface(
+    y: Data,
+    *,
+    powers: Data = None,
+    nlags: int | None = None,
+    pool: int | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """Plot the `GACF` against lag and power.
+
+    Parameters
+    ----------
+    y : array_like
+        The series.
+    powers : array_like, optional
+        By default -1 to 3 in steps of 0.1, less what `pool` does not allow. At 0 the limit,
+        which is zero, is drawn.
+    nlags : int, optional
+        The last lag.
+    pool : int, optional
+        One pool serves every power; by default that of the lowest.
+    ax : Axes, optional
+        Where to draw. Axes with ``projection="3d"`` get a surface in place of the heat map.
+
+    Examples
+    --------
+    >>> import gacvmodels as gm
+    >>> y = gm.CycleSpectrum(0.9, 0.5).simulate(1000, rng=0)
+    >>> gm.plot_gacf_surface(y, powers=[0.5, 1, 2]).axes[0].get_ylabel()
+    'Power'
+    """
+    series = as_series(y)
+    grid = even_grid(-1, 3, 0.1) if powers is None else as_grid(powers, "powers")
+    if powers is None and pool is not None:
+        grid = grid[grid > -as_int(pool, "pool", 1) / 2]
+    default = default_lags(series.nobs)
+    pool = choose_pool(pool, grid[0], series.nobs, lags=2 * default if nlags is None else nlags)
+    nlags = choose_lags(nlags, series.nobs, pool, default=default)
+    pooled = PooledPeriodogram(Periodogram.of(series.values), pool, grid[0])
+    screen(series.values, pooled.periodogram, series.name, leakage=grid[0] < 1)
+    values = np.array([pooled.gacf(power, nlags)[0][1:] * (power != 0) for power in grid])
+
+    fig, ax = plots.single_panel(ax)
+    lags, reach = np.arange(1, nlags + 1), max(np.abs(values).max(), 1e-3)
+    style: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
+    if hasattr(ax, "plot_surface"):
+        drawn = ax.plot_surface(*np.meshgrid(lags, grid), values, **style)
+    else:
+        drawn = ax.pcolormesh(plots.cell_edges(lags), plots.cell_edges(grid), values, **style)
+    ax.figure.colorbar(drawn, ax=ax, label="Generalised autocorrelation")
+    ax.set(xlabel="Lag", ylabel="Power", title=f"{plots.plain(series.name)}: pool {pool}")
+    ax.locator_params(axis="x", integer=True)
+    return fig
