@@ -6,7 +6,7 @@ import numpy as np
 
 from gacvmodels.core.typing import Array
 
-_BLOCK = 4096
+_MAX_WHOLE, _BLOCK = 4096, 1024
 
 
 class Harmonics:
@@ -20,10 +20,12 @@ class Harmonics:
 
     def __init__(self, first: float, step: float, size: int, degree: int) -> None:
         self.size = size
-        self._width = min(size, _BLOCK)
+        self._width = size if size <= _MAX_WHOLE else _BLOCK
         lags = np.arange(degree + 1)[:, None]
-        angles = lags * (first + step * np.arange(self._width))
-        self._table = np.hstack([np.cos(angles), np.sin(angles)])
+        powers = np.ones((degree + 1, self._width), dtype=complex)
+        powers[1:] = np.exp(1j * (first + step * np.arange(self._width)))
+        np.cumprod(powers, axis=0, out=powers)
+        self._table = np.hstack([powers.real, powers.imag])
         self._blocked = size > self._width
         if self._blocked:
             self._rotations = np.exp(1j * step * np.arange(0, size, self._width) * lags).T

@@ -67,7 +67,7 @@ def is_inside(b: Array, radius: float = 1.0) -> Array:
 
 def step_up(partial: Array) -> Array:
     """Return the coefficients b that have the partial coefficients ς."""
-    b: Array = np.array(partial, dtype=float)
+    b = np.array(partial, dtype=float)
     for k in range(1, b.shape[-1]):
         b[..., :k] += b[..., k : k + 1] * b[..., k - 1 :: -1]
     return b
@@ -77,12 +77,11 @@ def levinson(acf: Array) -> Array:
     """Return the partial coefficients ς, minus the PACF, of autocorrelations at lags 0 … K."""
     forward, backward = acf[..., 1:], acf[..., :-1]
     partial = np.empty(forward.shape)
-    for k in range(partial.shape[-1]):
+    for k in range(acf.shape[-1] - 1):
         with np.errstate(all="ignore"):
             last = -forward[..., :1] / backward[..., :1]
-        partial[..., k] = last[..., 0]
-        with np.errstate(all="ignore"):
             forward, backward = forward + last * backward, backward + last * forward
+        partial[..., k] = last[..., 0]
         forward, backward = forward[..., 1:], backward[..., :-1]
     return partial
 

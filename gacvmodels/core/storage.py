@@ -19,6 +19,8 @@ import numpy as np
 import pandas as pd
 from statsmodels.iolib.smpickle import load_pickle, save_pickle
 
+from gacvmodels.core.timeindex import as_instants, infer_freq
+
 FORMAT_VERSION = 1
 
 File: TypeAlias = str | PathLike[str] | IO[bytes]
@@ -120,8 +122,14 @@ def _encode_index(index: pd.Index) -> tuple[Any, ...]:
         return "periods", name, _encode(index.asi8), freq
     if isinstance(index, pd.DatetimeIndex):
         zone = getattr(index.tz, "key", None) or getattr(index.tz, "zone", None) or index.tz
-        inferable = index.freq is not None and index.freq == index.inferred_freq
-        return "dates", name, _encode(index.values), zone, "infer" if inferable else index.freq
+        inferable = index.freq is not None and index.freq == infer_freq(index)
+        return (
+            "dates",
+            name,
+            _encode(as_instants(index)),
+            zone,
+            "infer" if inferable else index.freq,
+        )
     if isinstance(index, pd.CategoricalIndex):
         return "categories", name, _encode(index.codes), _encode(index.categories), index.ordered
     if isinstance(index, pd.MultiIndex):

@@ -73,13 +73,27 @@ def _text_as_times(index: pd.Index) -> pd.Index | None:
     )
 
 
+def infer_freq(dates: pd.DatetimeIndex) -> Any:
+    """Return the offset between the dates, or None if pandas knows none that fits."""
+    return pd.DatetimeIndex(pd.DatetimeIndex(dates, freq=None), freq="infer").freq
+
+
+def as_instants(dates: pd.DatetimeIndex) -> Array:
+    """Return the dates as an array, in UTC if they have a time zone."""
+    return (dates if dates.tz is None else dates.tz_convert(None)).to_numpy()
+
+
+def _gaps_in_days(dates: pd.DatetimeIndex) -> Array:
+    return np.diff(as_instants(dates)) / np.timedelta64(1, "D")
+
+
 def _months(times: pd.Index) -> Array | None:
     """Return month counts if the times are whole months or more apart, else None."""
     if isinstance(times, pd.PeriodIndex):
         if times.freqstr.lstrip("0123456789")[0] not in "MQYA":
             return None
     elif isinstance(times, pd.DatetimeIndex):
-        if np.diff(times.values).min() < np.timedelta64(25, "D"):
+        if _gaps_in_days(times).min() < 25:
             return None
     else:
         years = times.to_numpy(dtype=float)
@@ -137,7 +151,7 @@ def period_unit(index: pd.Index) -> str:
         times = times.to_timestamp()
     if not isinstance(times, pd.DatetimeIndex):
         return "observations"
-    days = np.diff(times.values) / np.timedelta64(1, "D")
+    days = _gaps_in_days(times)
     unit = _DAY_UNITS.get(float(np.median(days)), "observations")
     return "trading days" if unit == "days" and days.max() > 2 else unit
 
@@ -155,7 +169,7 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
 
 def _continue(times: pd.Index, steps: int) -> pd.Index | None:
     if isinstance(times, pd.DatetimeIndex):
-        freq = times.freq or times.inferred_freq
+        freq = times.freq or infer_freq(times)
         if freq is not None:
             return pd.date_range(times[-1], periods=steps + 1, freq=freq)[1:]
         months = _months(times)

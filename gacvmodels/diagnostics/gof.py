@@ -229,5 +229,5 @@ class SpectralGOF(HypothesisTest):
         ax.set_ylabel("Periodogram / model, averaged")
         ax.set_title(f"Goodness of fit: p = {format_pvalue(self.pvalue)}")
         axis.label(ax)
-        ax.legend()
+        plots.legend_above(ax)
         return fig

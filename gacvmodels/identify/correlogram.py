@@ -116,7 +116,7 @@ class _Correlogram(Summarised):
         lines[0].set_label(f"iid {level} band")
         plots.draw_lags(ax, by_lag(self._values, self._name, 1), self._label.capitalize())
         ax.set_title(plots.plain(self._sample.name))
-        ax.legend(ncols=2)
+        plots.legend_above(ax)
         return fig
 
 

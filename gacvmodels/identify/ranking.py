@@ -39,8 +39,9 @@ def volatility_weights(errors: Array) -> Array:
 class QuickBIC:
     """BIC from conditional least squares, which needs no stationarity.
 
-    Every order is judged on the same rows. If `robust`, rows are weighted by the volatility of a
-    pilot autoregression's residuals; without that, GARCH makes spurious terms look significant.
+    Every order starts its recursion at the same row, and is judged once the start has had a few
+    rows to fade. If `robust`, rows are weighted by the volatility of a pilot autoregression's
+    residuals; without that, GARCH makes spurious terms look significant.
     """
 
     def __init__(self, values: Array, max_ar: int, max_ma: int, robust: bool) -> None:
@@ -48,8 +49,9 @@ class QuickBIC:
         errors = pilot.residuals(values)
         weights = volatility_weights(errors) if robust else np.ones(errors.size)
         self._values, self._limits = values, (max_ar, max_ma)
-        self._pilot = np.r_[np.zeros(pilot.order), errors]
-        self._weights = np.r_[np.full(pilot.order, np.median(weights)), weights][max_ar:]
+        self._pilot = np.r_[np.zeros(pilot.order), errors][max_ar:]
+        first = max_ar + min(values.size // 50, 20)
+        self._weights = np.r_[np.full(pilot.order, np.median(weights)), weights][first:]
         self.values: dict[Order, float] = {}
 
     def search(self, starts: Iterable[Order]) -> None:
@@ -69,9 +71,9 @@ class QuickBIC:
             ]
 
     def _bic(self, p: int, q: int) -> float:
-        rows = self._weights.size
-        fixed = np.vstack([np.ones(self._values.size - p), lag_matrix(self._values, p).T])
-        target = self._values[p:]
+        rows, values = self._weights.size, self._values[self._limits[0] - p :]
+        target = values[p:]
+        fixed = np.vstack([np.ones(target.size), lag_matrix(values, p).T])
 
         def errors_at(coef: Array) -> tuple[Array, float]:
             errors = signal.lfilter(
@@ -81,7 +83,7 @@ class QuickBIC:
             return errors, float(weighted @ weighted)
 
         # Hannan and Rissanen's regression starts Gauss-Newton.
-        coef = self._regress(_with_lags(fixed, self._pilot[p:], q), target)[0]
+        coef = self._regress(_with_lags(fixed, self._pilot, q), target)[0]
         while not polynomials.is_inside(coef[p + 1 :]):
             coef[p + 1 :] *= 0.9 ** np.arange(1, q + 1)
         errors, squares = errors_at(coef)

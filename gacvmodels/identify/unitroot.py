@@ -51,7 +51,7 @@ class UnitRootTest(HypothesisTest):
     trend : {"c", "n", "ct"}
         A constant, nothing, or a constant and a linear trend.
     max_lags : int, optional
-        The most lags to consider; by default ``12 (n / 100)**0.25``, and at most n/5.
+        The most lags to consider; by default ``12 (n / 100)**0.25``, and at most n/5 and 48.
     ic : {"bic", "aic"}
         The criterion.
 
@@ -125,7 +125,7 @@ class UnitRootTest(HypothesisTest):
 
     def _choose_lags(self, values: Array, max_lags: int | None) -> int:
         if max_lags is None:
-            max_lags = min(int(12 * (values.size / 100) ** 0.25), values.size // 5)
+            max_lags = min(int(12 * (values.size / 100) ** 0.25), values.size // 5, 48)
         last = self._check_lags(max_lags, "max_lags")
         squares = np.cumsum(self._triangle(values, last)[::-1, -1] ** 2)[last::-1]
         rows = values.size - 1 - last

@@ -95,7 +95,8 @@ class Formula(Stored):
         if response.shape[1] != 1:
             raise ValueError(
                 f"The left of the formula must be one numeric series, but it makes "
-                f"{response.shape[1]} columns. Use one expression, wrapped in I() if needed."
+                f"{response.shape[1]} columns, as a sum, text or dates do. Use one numeric "
+                "expression, wrapped in I() if needed."
             )
         data = ModelData.of(response, design, estimable=frame is None)
         terms = {

@@ -49,11 +49,8 @@ def _time_axis(ax: Axes, index: pd.Index) -> Any:
     times = as_times(index)
     if times is None:
         ax.set_xlabel("Observation")
-        return (
-            index.to_numpy()
-            if index.is_monotonic_increasing and index.dtype.kind in "iuf"
-            else np.arange(len(index))
-        )
+        numbered = index.dtype.kind in "iuf" and index.is_monotonic_increasing
+        return index.to_numpy() if numbered else np.arange(len(index))
     if not isinstance(times, pd.DatetimeIndex | pd.PeriodIndex):
         ax.set_xlabel("Year")
         return times.to_numpy()
@@ -62,9 +59,8 @@ def _time_axis(ax: Axes, index: pd.Index) -> Any:
     locator = dates.AutoDateLocator(maxticks=8)
     ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
     ax.set_xlabel("Date")
-    return (
-        times.to_timestamp() if isinstance(times, pd.PeriodIndex) else times.tz_localize(None)
-    ).values
+    periods = isinstance(times, pd.PeriodIndex)
+    return (times.to_timestamp() if periods else times.tz_localize(None)).to_numpy()
 
 
 def plot_diagnostics(

@@ -35,8 +35,8 @@ def least_squares_weights(data: ModelData) -> Array:
                 "constant and have no spectrum. Drop the regressor that reproduces it."
             )
         solved = Autoregression(residuals, np.log(y.size)).solve(basis.T)
-        weights = np.linalg.solve(solved @ basis, solved)
-    return np.linalg.solve(triangle, weights) / scale[:, None]
+        weights = np.linalg.inv(solved @ basis) @ solved
+    return (np.linalg.inv(triangle) / scale[:, None]) @ weights
 
 
 def coefficient_root(weights: Array, spectrum: Spectrum) -> Array:

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _METHODS = {"profile": "Variance profile", "whittle": "Whittle", "gph": "Log periodogram (GPH)"}
-_DEFAULT_POOLS = 24
+_DEFAULT_POOLS = 16
 _MIN_BANDWIDTH = 3
 
 
@@ -51,7 +51,7 @@ class LongMemory(Summarised):
         Minimum distance between variance profiles, Whittle likelihood, or the regression of the
         log periodogram. Whittle's is the most precise, by far when d is near zero.
     pool : int, optional
-        The pool of the profile, by default about n/50. The other methods do not pool.
+        The pool of the profile, by default about n/32. The other methods do not pool.
     powers : array_like, optional
         The powers at which profiles are matched; by default ten from -0.7 to 0.2, starting
         higher for pools below 4.

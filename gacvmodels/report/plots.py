@@ -62,6 +62,13 @@ def draw_band(ax: Axes, x: Any, limits: pd.DataFrame, label: str | None, color: 
     ax.fill_between(x, lower, upper, color=color, alpha=0.22, linewidth=0, label=label)
 
 
+def legend_above(ax: Axes) -> None:
+    """Set a legend in one row, in space cleared above the data."""
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.16 * (high - low))
+    ax.legend(loc="upper right", ncols=2, frameon=False)
+
+
 def draw_interval(ax: Axes, interval: tuple[float, float], alpha: float) -> None:
     """Shade a confidence interval on the horizontal axis."""
     ax.axvspan(*interval, color="C1", alpha=0.15, linewidth=0, label=f"{level(alpha)} interval")
@@ -98,7 +105,12 @@ class FrequencyAxis:
         period_label = f"Period ({self._unit})"
         if self._periods:
             ax.set(xscale="log", xlabel=period_label)
+            from matplotlib import ticker
+
+            decades = np.ptp(np.log10(ax.get_xlim()))
+            ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 3.5 else (1,)))
             ax.xaxis.set_major_formatter("{x:g}")
+            ax.xaxis.set_minor_formatter(ticker.NullFormatter())
             return
         ax.set(xlim=(0, np.pi), xlabel="Frequency (radians)")
         ax.set_xticks(np.pi * np.arange(5) / 4, ["0", "π/4", "π/2", "3π/4", "π"])

@@ -113,7 +113,9 @@ class Summary(sm_summary.Summary):
         """Return the summary as HTML."""
         tables = [table.as_html() for table in self._tables(html.escape)]
         notes = "<br/>".join(map(html.escape, self._notes))
-        return "\n".join(tables + [f"<p>{notes}</p>"] * bool(notes))
+        body = "\n".join(tables + [f"<p>{notes}</p>"] * bool(notes))
+        # The classes stop a notebook from typesetting what lies between two dollar signs.
+        return f'<div class="tex2jax_ignore mathjax_ignore">\n{body}\n</div>'
 
     def as_latex(self) -> str:
         """Return the summary as LaTeX, which needs the ``booktabs`` package."""

@@ -69,7 +69,7 @@ class WhittleLoss:
 
     def derivatives(self, a: Array, lam: Array) -> tuple[Array, Array, Array]:
         """Return the loss, its gradient and its Hessian."""
-        count, order = a.shape
+        count, order = len(a), int(a.shape[1])
         loss, plain, weighted = np.empty(count), *np.empty((2, count, order + 1))
         toeplitz: Array = np.empty((count, order))
         hankel: Array = np.empty((count, 2 * order + 1))

@@ -1,0 +1,33 @@
+import os
+
+# Threads only slow the small matrix products of these tests. This must precede NumPy's import.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import matplotlib
+import numpy as np
+import pytest
+from hypothesis import settings
+
+from tests.helpers import MonteCarlo
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture(params=["quick", pytest.param("long", marks=pytest.mark.slow)])
+def mc(request, rng):
+    return MonteCarlo(rng, long=request.param == "long")
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    from matplotlib import pyplot
+
+    pyplot.close("all")

@@ -1,0 +1,213 @@
+"""One table of inputs, run through every entry point."""
+
+import copy
+import io
+from decimal import Decimal
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import gacvmodels as gm
+from tests.entry_points import ENTRY_POINTS, figures
+from tests.helpers import arma, monthly, quiet
+
+VALUES = np.round(10 * arma(np.random.default_rng(0), 120, ar=[0.5]))
+MONTHLY = monthly(VALUES)
+DAYS = pd.bdate_range("2020-01-01", periods=123).delete([10, 30, 31])
+MIDDLE = np.arange(120) == 60
+
+
+def read(heading, dates, cells, separator=",", **options):
+    rows = (f"{date}{separator}{cell}" for date, cell in zip(dates, cells, strict=True))
+    return pd.read_csv(io.StringIO("\n".join([*heading, *rows])), index_col=0, **options)
+
+
+def fred(**options):
+    days = pd.bdate_range("2020-01-01", periods=121).strftime("%Y-%m-%d")
+    return read(["DATE,DEXCHUS"], days, [*VALUES[:50], ".", *VALUES[50:]], **options)
+
+
+def yahoo():
+    return read(["Date,Open,Close"], DAYS.strftime("%Y-%m-%d"), [f"1,{x}" for x in VALUES])
+
+
+def meteorology():
+    return read([], MONTHLY.index.strftime("%Y%m"), [f"{x} " for x in VALUES], header=None)
+
+
+def bundesbank(**options):
+    header = ['\ufeff"";BBEX3;BBEX3_FLAGS', "Dezimalstellen;4;", "Einheit;USD;"]
+    cells = [".;Kein Wert vorhanden", *(f"{x:.4f};".replace(".", ",") for x in VALUES)]
+    days = pd.date_range("1999-01-01", periods=121).strftime("%Y-%m-%d")
+    return read(header, days, cells, ";", sep=";", **options).iloc[:, 0]
+
+
+CLEAN = {
+    "list": VALUES.tolist(),
+    "integers": VALUES.astype(int),
+    "float32": VALUES.astype("float32"),
+    "nullable": MONTHLY.astype("Int64"),
+    "objects": pd.Series([Decimal(x) for x in VALUES]),
+    "text": VALUES.astype(str),
+    "masked ends": np.ma.masked_array(np.r_[99, VALUES], np.arange(121) == 0),
+    "NaN ends": np.r_[np.nan, VALUES, np.nan, np.nan],
+    "pd.NA end": pd.Series([pd.NA, *VALUES], dtype="Float64"),
+    "column": VALUES[:, None],
+    "frame": MONTHLY.to_frame(),
+    "periods": MONTHLY.to_period(),
+    "time zone": MONTHLY.tz_localize("Europe/Rome"),
+    "years": pd.Series(VALUES, range(1900, 2020)),
+    "trading days": pd.Series(VALUES, DAYS),
+    "FRED, read with care": fred(na_values=".", parse_dates=True).dropna(),
+    "Yahoo, one column": yahoo()["Close"],
+    "Bureau of Meteorology": meteorology(),
+    "Bundesbank, read with care": bundesbank(skiprows=[1, 2], decimal=",", na_values="."),
+}
+REFUSED = {
+    "NaN inside": (MONTHLY.mask(MIDDLE), "missing.*1995-01.*interpolate"),
+    "pd.NA inside": (MONTHLY.astype("Float64").mask(MIDDLE), "missing.*1995-01"),
+    "masked inside": (np.ma.masked_array(VALUES, MIDDLE), "missing.*position 60"),
+    "infinite": (np.where(MIDDLE, np.inf, VALUES), "infinite.*position 60"),
+    "all missing": (np.full(50, np.nan), "missing"),
+    "empty": (np.empty(0), "too short|no observations"),
+    "three points": (VALUES[:3], "too short"),
+    "constant": (np.full(30, 0.1), "constant"),
+    "huge": (VALUES * 1e160, "Rescale"),
+    "tiny": (VALUES * 1e-170, "Rescale"),
+    "complex": (VALUES + 1j, "complex"),
+    "dates as values": (pd.Series(MONTHLY.index), "dates"),
+    "newest first": (MONTHLY[::-1], "backwards.*sort_index"),
+    "unsorted": (MONTHLY.iloc[[1, 0, *range(2, 120)]], "not sorted"),
+    "repeated": (MONTHLY.iloc[[0, *range(119)]], "repeated"),
+    "missing month": (MONTHLY[~MIDDLE], "gap between 1994-12-01 and 1995-02-01"),
+    "missing year": (pd.Series(VALUES, range(1900, 2020))[~MIDDLE], "gap"),
+    "FRED": (fred(), "na_values='.'"),
+    "FRED holidays": (fred(na_values="."), "missing.*dropna"),
+    "Yahoo": (yahoo(), "2 columns"),
+    "Yahoo, newest first": (yahoo()["Close"][::-1], "backwards"),
+    "Meteorology, month lost": (meteorology()[~MIDDLE], "gap"),
+    "Bundesbank": (bundesbank(), "skiprows"),
+    "Bundesbank commas": (bundesbank(skiprows=[1, 2], na_values="."), "decimal=','"),
+}
+
+every = pytest.mark.parametrize("entry", ENTRY_POINTS)
+
+
+@every
+def test_clean_forms_give_one_result(entry):
+    expected = figures(ENTRY_POINTS[entry](VALUES))
+    assert np.isfinite(expected).all()
+    for name, data in CLEAN.items():
+        assert_allclose(figures(ENTRY_POINTS[entry](data)), expected, 1e-9, 1e-12, err_msg=name)
+
+
+@pytest.mark.parametrize(
+    ("entry", "name"),
+    # A formula picks its own column from a frame that has several.
+    [pair for pair in product(ENTRY_POINTS, REFUSED) if pair != ("from_formula", "Yahoo")],
+)
+def test_bad_forms_name_their_cause(entry, name):
+    data, message = REFUSED[name]
+    with pytest.raises((ValueError, TypeError), match=message):
+        ENTRY_POINTS[entry](data)
+
+
+@every
+def test_booleans_are_numbers(entry):
+    flags = VALUES > 0
+    assert_allclose(figures(ENTRY_POINTS[entry](flags)), figures(ENTRY_POINTS[entry](1.0 * flags)))
+
+
+@every
+def test_the_callers_data_are_neither_changed_nor_shared(entry):
+    values = VALUES.copy()
+    result = ENTRY_POINTS[entry](pd.Series(values, copy=False))
+    assert (values == VALUES).all()
+    twin = copy.deepcopy(result)
+    values[:] = np.arange(120)
+    assert_allclose(figures(result), figures(twin))
+
+
+@every
+def test_a_misspelt_keyword_is_a_type_error(entry):
+    with pytest.raises(TypeError, match="lamda"):
+        ENTRY_POINTS[entry](VALUES, lamda=0)
+
+
+@quiet
+@pytest.mark.parametrize(
+    "entry", [name for name in ENTRY_POINTS if name not in ("RobustACF", "apply")]
+)
+def test_a_pure_sinusoid_is_refused(entry):
+    with pytest.raises(ValueError, match=r"deterministic|exact zeros"):
+        ENTRY_POINTS[entry](np.cos(2 * np.pi * np.arange(120) / 12))
+
+
+@quiet
+@every
+@pytest.mark.parametrize(
+    "awkward",
+    [
+        VALUES - MONTHLY.groupby(MONTHLY.index.month).transform("mean"),
+        VALUES.cumsum(),
+        np.cos(0.77 * np.arange(120)),
+        np.eye(120)[60],
+        np.arange(120.0),
+        VALUES[:8],
+        VALUES[:13],
+        VALUES * 1e100,
+        VALUES * 1e-100,
+    ],
+    ids=["deseasonalised", "walk", "sinusoid", "spike", "line", "8", "13", "1e100", "1e-100"],
+)
+def test_awkward_series_give_finite_results_or_an_explanation(entry, awkward):
+    try:
+        result = ENTRY_POINTS[entry](awkward)
+    except ValueError as error:
+        message = str(error)
+    else:
+        assert np.isfinite(figures(result)).all()
+        assert "nan" not in str(result).split()
+        return
+    assert any(cause in message for cause in ("too short", "deterministic", "constant", "singular"))
+    assert np.abs(awkward).max() < 1e50
+
+
+@pytest.mark.parametrize(
+    ("call", "maximum"),
+    [
+        (lambda y: gm.GACF(y, nlags=40), 8),
+        (lambda y: gm.PortmanteauTest(y, nlags=40), 8),
+        (lambda y: gm.gacf_features([y], power=1, nlags=40), 8),
+        (lambda y: gm.RobustACF(y, nlags=40), 18),
+        (lambda y: gm.RobustPACF(y, nlags=40), 9),
+        (lambda y: gm.RobustEACF(y), 8),
+        (lambda y: gm.UnitRootTest(y, lags=40), 7),
+        (lambda y: gm.GLCM(y[:19], 5), 4),
+        (lambda y: gm.GeneralisedYuleWalker(y[:19], 5), 4),
+        (lambda y: gm.glcm_select_order(y[:19], 5), 4),
+        (lambda y: gm.gyw_select_order(y[:19], 5), 4),
+    ],
+)
+def test_too_much_from_twenty_points_states_the_maximum(call, maximum):
+    with pytest.raises(ValueError, match=rf"maximum is {maximum}\."):
+        call(VALUES[:20])
+
+
+@pytest.mark.parametrize(
+    "entry", ["GLCM", "GeneralisedYuleWalker", "GACF", "VarianceProfile", "RobustACF"]
+)
+def test_a_trend_draws_a_warning_at_the_callers_line(entry):
+    with pytest.warns(gm.GacvWarning) as caught:
+        ENTRY_POINTS[entry](VALUES + np.arange(120))
+    assert caught[0].category is gm.NonStationaryWarning
+    assert "tests" in caught[0].filename
+
+
+def test_trimming_shows_in_nobs():
+    res = gm.GLCM(MONTHLY.diff(), 1, lam=0).fit()
+    assert res.nobs == 119
+    assert "119 (1 trimmed)" in str(res)

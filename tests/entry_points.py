@@ -1,0 +1,67 @@
+"""Every public way to hand the package one series, for the tests that hold for them all."""
+
+import numpy as np
+import pandas as pd
+
+import gacvmodels as gm
+from tests.helpers import arma
+
+OTHERS = {
+    f"other {i}": arma(np.random.default_rng(i), 150, ar=[0.5 * (-1) ** i]) for i in range(15)
+}
+
+
+def from_formula(y, **options):
+    column = y if isinstance(y, pd.Series) else np.squeeze(y)
+    return gm.GLCM.from_formula("y ~ 1", pd.DataFrame({"y": column}), 1, lam=0, **options).fit()
+
+
+def with_others(y):
+    return {"y": y, **OTHERS}
+
+
+def discriminant(y, **options):
+    return gm.GACFDiscriminant(with_others(y), [0, 1] * 8, power=-0.5, nlags=2, **options).fit()
+
+
+def surface(y, **options):
+    figure = gm.plot_gacf_surface(y, powers=[-1, 1], nlags=2, **options)
+    return pd.DataFrame(np.ravel(figure.axes[0].collections[0].get_array()))
+
+
+def applied(y, **options):
+    return gm.GLCM(OTHERS["other 0"], 1, lam=0).fit().apply(y, **options).get_forecast(2)
+
+
+ENTRY_POINTS = {
+    "GLCM": lambda y, **k: gm.GLCM(y, 1, lam=-1, **k).fit(),
+    "from_formula": from_formula,
+    "apply": applied,
+    "GeneralisedYuleWalker": lambda y, **k: gm.GeneralisedYuleWalker(y, 1, power=-1, **k).fit(),
+    "glcm_select_order": lambda y, **k: gm.glcm_select_order(y, 1, lams=[-1, 0], **k),
+    "gyw_select_order": lambda y, **k: gm.gyw_select_order(y, 1, powers=[-1, 1], **k),
+    "GACF": lambda y, **k: gm.GACF(y, power=-0.5, **k),
+    "plot_gacf_surface": surface,
+    "VarianceProfile": gm.VarianceProfile,
+    "LongMemory": gm.LongMemory,
+    "memory_by_transform": lambda y, **k: gm.memory_by_transform(y, lams=[1], **k),
+    "PortmanteauTest": lambda y, **k: gm.PortmanteauTest(y, power=-0.5, **k),
+    "MilhojTest": lambda y, **k: gm.MilhojTest(y, power=-0.25, **k),
+    "SpectralGOF": lambda y, **k: gm.SpectralGOF(y, gm.ARFIMASpectrum(ar=[0.5]), **k),
+    "RobustACF": gm.RobustACF,
+    "RobustPACF": gm.RobustPACF,
+    "RobustEACF": lambda y, **k: gm.RobustEACF(y, max_ar=2, max_ma=2, **k),
+    "UnitRootTest": gm.UnitRootTest,
+    "gacf_features": lambda y, **k: gm.gacf_features(with_others(y), power=-1, nlags=2, **k),
+    "gacv_distance": lambda y, **k: gm.gacv_distance(with_others(y), power=-1, nlags=2, **k),
+    "variance_profile_distance": lambda y, **k: gm.variance_profile_distance(with_others(y), **k),
+    "GACFDiscriminant": discriminant,
+}
+
+
+def figures(result):
+    """Return the numbers that a result reports."""
+    if hasattr(result, "pvalue"):
+        return np.array([result.pvalue, getattr(result, "statistic", None) or result.d])
+    frame = result if isinstance(result, pd.DataFrame) else getattr(result, "scores", None)
+    return (result.to_frame() if frame is None else frame).to_numpy(dtype=float).ravel()

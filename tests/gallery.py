@@ -1,0 +1,73 @@
+"""One result of every kind.
+
+``python -m tests.gallery`` writes them to ``tests/core/saved`` as the sample of a new format.
+"""
+
+import pickle
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import gacvmodels as gm
+from gacvmodels.core.storage import FORMAT_VERSION
+from tests.entry_points import figures
+from tests.helpers import arma, monthly
+
+SAVED = Path(__file__).parent / "core" / "saved"
+NAME = "<b>a_b & $c$"
+
+
+@cache
+def gallery():
+    rng = np.random.default_rng(0)
+    y = monthly(arma(rng, 120, ar=[0.7]), NAME)
+    data = y.to_frame("y").assign(x=rng.standard_normal(120), quarter=y.index.quarter)
+    glcm = gm.GLCM(y, 1, lam_bounds=(-3, 1)).fit()
+    walker = gm.GeneralisedYuleWalker(y, 2, power=2, exog=data["x"].rename(NAME)).fit()
+    profile, other = gm.VarianceProfile(y), gm.VarianceProfile(arma(rng, 100))
+    panel = [arma(rng, 40, ar=[phi]) for phi in (0.5, 0, -0.5) * 4]
+    return {
+        "glcm": glcm,
+        "tapered": gm.GLCM(y.to_period(), 1, lam=0.5, taper=np.hanning(120)).fit(),
+        "formula": gm.GLCM.from_formula("y ~ np.exp(x) + C(quarter)", data, 1, lam=0).fit(),
+        "yule-walker": walker,
+        "profile": glcm.profile(),
+        "power profile": walker.profile(),
+        "ratio test": glcm.profile().test(0),
+        "forecast": glcm.get_forecast(3),
+        "selection": gm.glcm_select_order(y, 2, lams=[-1, 1]),
+        "power selection": gm.gyw_select_order(y, 2, powers=[1, 2]),
+        "comparison": gm.compare([glcm, walker]),
+        "gacf": gm.GACF(y, power=0.5, nlags=5),
+        "variance profile": profile,
+        "two samples": profile.compare(other),
+        "contrast": profile.test_ar_vs_ma(),
+        "memory": gm.LongMemory(y.diff()),
+        "transform": gm.memory_by_transform(y, lams=[0, 1]),
+        "portmanteau": glcm.test_whiteness(),
+        "milhoj": gm.MilhojTest(y),
+        "gof": glcm.test_gof(),
+        "acf": gm.RobustACF(y, nlags=5),
+        "pacf": gm.RobustPACF(y, nlags=5),
+        "eacf": gm.RobustEACF(y, max_ar=2, max_ma=3),
+        "unit root": gm.UnitRootTest(y),
+        "discriminant": gm.GACFDiscriminant(
+            panel, [NAME, "_b", "c"] * 4, nlags=2, powers=[1, 2]
+        ).fit(),
+    }
+
+
+def spectra():
+    arfima = gm.ARFIMASpectrum([0.5], 0.1, [0.2], 2)
+    cycles = [gm.GegenbauerSpectrum(0.5, 0.2), gm.CycleSpectrum(0.8, 1)]
+    return [arfima, arfima.power_transform(0.5), *cycles]
+
+
+if __name__ == "__main__":
+    contents = {
+        "results": {name: (result, figures(result).tolist()) for name, result in gallery().items()},
+        "spectra": [(spectrum, spectrum.gacv(1, 2).tolist()) for spectrum in spectra()],
+    }
+    with (SAVED / f"format_{FORMAT_VERSION}.pickle").open("xb") as file:
+        pickle.dump(contents, file, protocol=4)

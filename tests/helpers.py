@@ -1,0 +1,93 @@
+"""Data, simulators and checks that the tests share. None of it uses the package."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import signal, special
+from statsmodels import datasets
+
+REFERENCE = Path(__file__).parent / "reference"
+Z95 = special.ndtri(0.975)
+
+#: For tests on series that rightly draw a warning which is not their subject.
+quiet = pytest.mark.filterwarnings("ignore::gacvmodels.GacvWarning")
+
+
+def paper_series(name):
+    path = Path(os.environ.get("GACVMODELS_DATA", ""), f"{name}.csv")
+    if not path.exists():
+        pytest.skip(f"{name}.csv is not in the folder named by GACVMODELS_DATA")
+    series = pd.read_csv(path, index_col=0).iloc[:, -1]
+    return (
+        series if series.index.dtype.kind == "i" else series.set_axis(pd.to_datetime(series.index))
+    )
+
+
+def sunspots():
+    return datasets.sunspots.load_pandas().data.set_index("YEAR")["SUNACTIVITY"]
+
+
+def nile():
+    return datasets.nile.load_pandas().data["volume"]
+
+
+def monthly(values, name="y"):
+    return pd.Series(values, pd.date_range("1990-01-01", periods=len(values), freq="MS"), name=name)
+
+
+def filtered(shocks, ar=(), ma=()):
+    """Pass shocks through an ARMA filter, dropping the first 200."""
+    return signal.lfilter(np.r_[1, ma], np.r_[1, -np.array(ar)], shocks)[..., 200:]
+
+
+def arma(rng, nobs, ar=(), ma=(), shocks="normal"):
+    draw = {
+        "normal": rng.standard_normal,
+        "laplace": lambda size: rng.laplace(scale=0.5**0.5, size=size),
+        "exponential": lambda size: rng.exponential(size=size) - 1,
+    }[shocks]
+    return filtered(draw(nobs + 200), ar, ma)
+
+
+def periodogram(y):
+    """Return the Fourier frequencies inside (0, π) and I there, from the definition."""
+    y = np.asarray(y, dtype=float)
+    freq = 2 * np.pi * np.arange(1, (y.size - 1) // 2 + 1) / y.size
+    sums = np.exp(-1j * np.outer(freq, np.arange(y.size))) @ (y - y.mean())
+    return freq, np.abs(sums) ** 2 / (2 * np.pi * y.size)
+
+
+def inside(limits, truth):
+    lower, upper = np.asarray(limits).T
+    return (lower <= truth) & (truth <= upper)
+
+
+class MonteCarlo:
+    """Runs a seeded simulation, and checks the rates at which its events occur.
+
+    A quick run must come within four Monte Carlo standard errors of the nominal rate. A long
+    one has ten times the replications and must fall in the band that the manual states.
+    """
+
+    def __init__(self, rng, long):
+        self.rng, self.long = rng, long
+
+    def run(self, trial, replications):
+        return np.array([trial() for _ in range(replications * (10 if self.long else 1))])
+
+    def check(self, events, nominal, band):
+        rates = np.mean(events, axis=0)
+        print(f"{len(events)} replications: {np.round(100 * rates, 1)}%")
+        if not self.long:
+            margin = 4 * np.sqrt(nominal * (1 - nominal) / len(events))
+            band = nominal - margin, nominal + margin
+        assert np.all((band[0] <= rates) & (rates <= band[1])), (rates, band)
+
+    def coverage(self, trial, replications=400, band=(0.93, 0.97)):
+        self.check(self.run(trial, replications), 0.95, band)
+
+    def size(self, pvalues, replications=700, band=(0.04, 0.06)):
+        self.check(self.run(pvalues, replications) < 0.05, 0.05, band)

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from statsmodels.tsa import stattools
+
+import gacvmodels as gm
+from tests.helpers import arma, filtered, sunspots
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_acf_follows_statsmodels_and_the_formula():
+    result, z = gm.RobustACF(sunspots(), nlags=4), (sunspots() - sunspots().mean()).to_numpy()
+    acf, limits = stattools.acf(z, nlags=4, alpha=0.05)[:2]
+    assert_allclose(result.acf, acf[1:])
+    assert_allclose(result.bands()["iid upper"], (limits[:, 1] - acf)[1:])
+    y = z[3:] * z[:-3]
+    assert result.bse[3] ** 2 == pytest.approx(
+        (y @ y + 2 * y[1:] @ y[:-1] + 2 * y[2:] @ y[:-2]) / (z @ z) ** 2
+    )
+
+
+def test_a_negative_variance_gives_way_to_bartletts(rng):
+    result = gm.RobustACF(rng.standard_normal(50), nlags=30)
+    assert (result.bse == result.bse_iid).any()
+    assert (result.bse > 0).all()
+    assert "Bartlett" in str(result)
+
+
+@pytest.mark.parametrize("nobs", [200, 9000])
+def test_pacf_follows_the_formula(rng, nobs):
+    z = arma(rng, nobs, ar=[0.5, 0.2])
+    z -= z.mean()
+    result = gm.RobustPACF(z, nlags=6)
+    for lag in (1, 2, 6):
+        columns = np.column_stack([z[lag - k : nobs - k] for k in range(lag + 1)])
+        between, ends = columns[:, 1:lag], columns[:, [0, lag]]
+        e, b = (ends - between @ np.linalg.pinv(between) @ ends).T
+        assert result.pacf[lag] == pytest.approx(e @ b / (b @ b))
+        assert (result.pacf[lag] / result.bse[lag]) ** 2 == pytest.approx(
+            (e @ b) ** 2 / (e**2 @ b**2)
+        )
+
+
+def test_size_under_garch(mc):
+    def pvalues():
+        shocks = gm.simulate_garch(1200, alpha=0.5, beta=0.2, rng=mc.rng)
+        acf = gm.RobustACF(filtered(shocks, ma=[-0.4]), nlags=3)
+        pacf = gm.RobustPACF(filtered(shocks, ar=[0.9]), nlags=3)
+        return [
+            *acf.pvalues.loc[2:],
+            *pacf.pvalues.loc[2:],
+            acf.pvalues_iid[2],
+            pacf.pvalues_iid[2],
+        ]
+
+    rejected = mc.run(pvalues, 1000) < 0.05
+    mc.check(rejected[:, :4], 0.05, (0.04, 0.065))
+    print("iid:", rejected[:, 4:].mean(axis=0))
+    assert rejected[:, 4:].mean(axis=0).min() > 0.12
+
+
+def test_usual_size_with_independent_innovations(mc):
+    def pvalues():
+        acf = gm.RobustACF(arma(mc.rng, 1000, ma=[0.6]), nlags=2)
+        return acf.pvalues_iid[2], gm.RobustPACF(arma(mc.rng, 1000, ar=[0.6]), nlags=2).pvalues_iid[
+            2
+        ]
+
+    mc.size(pvalues)
+
+
+def test_simulators_have_their_moments():
+    garch = gm.simulate_garch(400_000, alpha=0.1, beta=0.8, rng=0)
+    assert garch.var() == pytest.approx(1, abs=0.02)
+    assert stattools.acf(garch**2, nlags=1)[1] == pytest.approx(
+        0.1 * (1 - 0.08 - 0.64) / 0.2, abs=0.015
+    )
+    logs = np.log(gm.simulate_stochastic_volatility(400_000, persistence=0.5, rng=0) ** 2)
+    assert_allclose(stattools.acovf(logs, nlag=1), [4 / 3 + np.pi**2 / 2, 2 / 3], atol=0.08)
+    with pytest.raises(ValueError, match="below 1"):
+        gm.simulate_garch(10, alpha=0.5, beta=0.5)
