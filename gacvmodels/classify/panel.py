@@ -14,7 +14,7 @@ from gacvmodels.core.arguments import as_int
 from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.progress import track
 from gacvmodels.core.screening import looks_nonstationary, warn_nonstationary
-from gacvmodels.core.series import as_array, as_column, as_series, is_usable
+from gacvmodels.core.series import MIN_NOBS, as_array, as_column, as_series, is_usable
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.timeindex import check_index
 from gacvmodels.core.typing import Array, Data
@@ -114,6 +114,11 @@ def _check_names(names: pd.Index) -> None:
 
 def _from_frame(frame: pd.DataFrame) -> Panel:
     _check_names(frame.columns)
+    if len(frame) < MIN_NOBS <= frame.shape[1]:
+        raise ValueError(
+            f"panel is too short: it has {len(frame)} rows and {frame.shape[1]} columns. If each "
+            "row is a series, transpose it."
+        )
     check_index(frame.index, "panel")
     rows, clean = np.empty((0, 0)), np.zeros(frame.shape[1], dtype=bool)
     if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in set(frame.dtypes)):

@@ -9,19 +9,21 @@ import numpy as np
 from scipy import fft, special
 
 from gacvmodels.core.arguments import as_float, as_int, check_at_most
-from gacvmodels.core.gamma import log_power_mean
+from gacvmodels.core.gamma import log_power_mean, variance_factor
 from gacvmodels.core.harmonics import Harmonics
 from gacvmodels.core.periodogram import Periodogram, count_frequencies
 from gacvmodels.core.typing import Array
 
 MIN_POOLS = 2
+#: Far beyond any useful power, and short of those whose gamma moments overflow.
+MAX_POWER = 100
 #: Beyond this many lags one FFT is cheaper than a table of cosines.
 _MANY_LAGS = 200
 
 
 def as_power(power: Any) -> float:
     """Return a power at which the GACF is not degenerate."""
-    if as_float(power, "power") == 0:
+    if as_float(power, "power", -MAX_POWER, MAX_POWER) == 0:
         raise ValueError(
             "At power=0 the generalised autocorrelations are zero for every series. Its place is "
             "taken by the cepstrum: use GLCM(y, order, lam=0), or choose a power other than 0."
@@ -166,6 +168,22 @@ class PooledPeriodogram:
         weights, log_scale = self.powers(power)
         means = self.cosine_means(weights, nlags)
         return means / means[..., :1], log_scale
+
+    def cautions(self, power: float, nlags: int) -> list[str]:
+        """Return the reasons, if any, to distrust the standard errors of the GACF."""
+        notes = []
+        offsets = self.cosine_means(np.ones(self.size), nlags)[1:]
+        if np.square(offsets).max(initial=0) > variance_factor(self.pool, power) / self.nobs:
+            notes.append(
+                "The grid of frequencies biases the estimates by more than a standard error. Take "
+                "a power further from zero, or a pool that divides (n - 1) // 2."
+            )
+        if self.size / np.mean(np.square(self.powers(power)[0])) < min(5, self.size / 2):
+            notes.append(
+                "A few ordinates outweigh all others, so the standard errors are unreliable. "
+                "Bring the power nearer zero."
+            )
+        return notes
 
     def log_profile(self, powers: Array) -> Array:
         """Return ln v_p for each power, on the last axis."""

@@ -160,6 +160,8 @@ def _not_a_number(name: str, cell: Any, place: str) -> Exception:
         return TypeError(f"{name} holds a {type(cell).__name__} at {place}, not a number.")
     if re.fullmatch(r"\s*[-+]?[\d.]*\d,[\d,.]+\s*", cell):
         remedy = "read the file with decimal=',' or thousands=',', whichever the comma means"
+    elif re.fullmatch(r"\d{1,4}([-/.])\d\d?\1\d{1,4}", cell):
+        remedy = "make the dates the index, with index_col= or set_index()"
     elif ";" in cell:
         remedy = "read the file with sep=';'"
     else:

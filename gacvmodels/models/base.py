@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import zlib
 from functools import cached_property
 from typing import Any, TypeVar
@@ -52,7 +53,7 @@ class SpectralModel(Stored, LikelihoodModel):
 
     def __init__(self, endog: Data, order: int, exog: Data, taper: Any = None) -> None:
         self.order = as_int(order, "order")
-        self._taper = taper.copy() if isinstance(taper, np.ndarray | list | pd.Series) else taper
+        self._taper = np.array(taper) if isinstance(taper, pd.Series) else copy.copy(taper)
         data = ModelData.of(endog, exog)
         self._observe(data)
         self._coef = self._weights @ data.series.values
@@ -97,10 +98,7 @@ class SpectralModel(Stored, LikelihoodModel):
         self.nobs = self._sample.nobs
 
     def _state(self) -> dict[str, Any]:
-        state = {name: getattr(self, name) for name in self._stored}
-        if isinstance(self._taper, pd.Series):
-            state["_taper"] = self._taper.to_numpy(dtype=float)
-        return state
+        return {name: getattr(self, name) for name in self._stored}
 
     def _set_state(self, state: dict[str, Any]) -> None:
         super()._set_state(state)
@@ -108,16 +106,18 @@ class SpectralModel(Stored, LikelihoodModel):
 
     def _replace(self: _Model, **changes: Any) -> _Model:
         """Return a copy with some stored attributes changed."""
-        copy = type(self).__new__(type(self))
-        copy._set_state(self._state() | changes)
-        return copy
+        model = type(self).__new__(type(self))
+        model._set_state(self._state() | changes)
+        return model
 
     def _with_data(self: _Model, data: ModelData) -> _Model:
         """Return the model of other data, with the same regression coefficients."""
-        copy = self._replace()
-        copy._observe(data)
-        copy._attach()
-        return copy
+        model = self._replace()
+        if self._taper_name == "custom":  # its weights belong to the sample that was fitted
+            model._taper = None
+        model._observe(data)
+        model._attach()
+        return model
 
     def __repr__(self) -> str:
         return f"<{self._label()} for {self._sample.name}, {self._sample.nobs} observations>"
@@ -150,6 +150,10 @@ class SpectralModel(Stored, LikelihoodModel):
         """
         caller = patsy.EvalEnvironment.capture(as_int(eval_env, "eval_env"), reference=1)
         return cls(Formula.capture(formula, data, caller).data(), order, **kwargs)
+
+    def predict(self, *args: Any, **kwargs: Any) -> Any:
+        """Refuse: prediction is a method of the results."""
+        raise NotImplementedError("Call predict() or forecast() on the results of fit().")
 
     # What a subclass says about its parameters.
 

@@ -144,7 +144,12 @@ class GLCM(SpectralModel):
         return self._search_link()
 
     def fit(
-        self, start_params: Data = None, *, maxiter: int = MAX_ITERATIONS, kurtosis: float | str = 0
+        self,
+        start_params: Data = None,
+        *,
+        maxiter: int = MAX_ITERATIONS,
+        kurtosis: float | str = 0,
+        disp: bool = False,
     ) -> SpectralResultsWrapper:
         """Maximise the Whittle likelihood.
 
@@ -157,6 +162,8 @@ class GLCM(SpectralModel):
         kurtosis : float or "estimate"
             The excess kurtosis of the innovations, on which only the precision of ``sigma2``
             and of the density's level depends. The default is the Gaussian case.
+        disp : bool
+            Accepted so that calls written for SARIMAX work. Nothing is ever printed.
 
         Returns
         -------

@@ -26,6 +26,8 @@ POWER_BOUNDS = (-1.0, 4.0)
 _POWER_STEP = 0.05
 #: Nearer zero than this, the coefficients are dominated by a bias of order 1/n.
 _LEAST_POWER = 0.1
+#: No series that a float can hold has a variance this far, in logs, from its prediction error's.
+_MAX_LOG_RATIO = 100
 
 
 def power_grid(bounds: tuple[float, float], pool: int | None) -> Array:
@@ -158,6 +160,11 @@ class GeneralisedYuleWalker(SpectralModel):
                 f"equations of order {self.order} are singular. Bring the power nearer zero or "
                 "lower the order."
             )
+        if abs(log_variances[-1] - self._periodogram.log_variance) > _MAX_LOG_RATIO:
+            raise ValueError(
+                f"At power={power:g} the estimates are swamped by the bias of the grid of "
+                "frequencies. Take a power further from zero, or use GLCM(y, order, lam=0)."
+            )
         a = -polynomials.step_up(partial) / power
         return CepstralSpectrum(a, -power, math.exp(log_variances[-1]))
 
@@ -183,7 +190,9 @@ class GeneralisedYuleWalker(SpectralModel):
         # The deviance is flat, so more digits would be rounding noise that varies with units.
         return round(float(search.x), 4) if -search.fun > llf.max() else float(centre)
 
-    def fit(self, *, kurtosis: float | str = "estimate") -> SpectralResultsWrapper:
+    def fit(
+        self, *, kurtosis: float | str = "estimate", disp: bool = False
+    ) -> SpectralResultsWrapper:
         """Solve the Yule-Walker equations.
 
         Parameters
@@ -191,6 +200,8 @@ class GeneralisedYuleWalker(SpectralModel):
         kurtosis : float or "estimate"
             The excess kurtosis of the innovations, on which only the precision of ``sigma2``
             and of the density's level depends; 0 for a Gaussian series.
+        disp : bool
+            Accepted so that calls written for SARIMAX work. Nothing is ever printed.
 
         Returns
         -------
@@ -202,7 +213,7 @@ class GeneralisedYuleWalker(SpectralModel):
         """
         excess, power = as_kurtosis(kurtosis), self._power
         self._screen(leakage=True)
-        spectrum, notes = self._spectrum(power), []
+        spectrum, notes = self._spectrum(power), self._pooled.cautions(power, self.order)
         if self._link_estimated:
             notes.append("The power minimises the Whittle deviance; inference takes it as given.")
             if power in self._grid[0][[0, -1]]:

@@ -232,7 +232,8 @@ class GACF(Summarised):
             "Lags": self.nlags,
         }
         table = for_display(self.to_frame(alpha=alpha).iloc[1:], alpha, tests=True)
-        notes = ["The standard errors assume independent innovations."]
+        notes = self._pooled.cautions(self.power, self.nlags)
+        notes += ["The standard errors assume independent innovations."]
         notes += ["Above a power of 1, intervals tend to be too narrow."] * (self.power > 1)
         return Summary("Generalised Autocorrelation Function", facts, {"": table}, notes)
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from statsmodels.stats.correlation_tools import cov_nearest
 
 from gacvmodels.core.arguments import (
     as_choice,
@@ -164,9 +165,14 @@ class VarianceProfile(Summarised):
         return self.to_frame()["std err"]
 
     def cov(self) -> pd.DataFrame:
-        """Return the covariance matrix of `profile`."""
+        """Return the covariance matrix of `profile`.
+
+        Neighbouring powers are so highly correlated that the plug-in estimate can have small
+        negative eigenvalues. Those are set to zero, with the diagonal kept.
+        """
+        covariance = cov_nearest(self._own.covariance, threshold=0)
         scales, index = np.add.outer(self._logs, self._logs), self.profile.index
-        return pd.DataFrame(rescale(self._own.covariance, scales, "the covariance"), index, index)
+        return pd.DataFrame(rescale(covariance, scales, "the covariance"), index, index)
 
     def to_frame(self, *, alpha: float = 0.05) -> pd.DataFrame:
         """Return `profile` with its standard errors and intervals.

@@ -82,7 +82,7 @@ def as_spectrum(x: Any) -> Spectrum:
     ----------
     x : results, ArmaProcess, callable or Spectrum
         Results of statsmodels' ARIMA, SARIMAX or AutoReg, or of a model of this package; an
-        ``ArmaProcess``, taken with unit shock variance; or a function that maps an array of
+        ``ArmaProcess``, taken with unit shock variance; or a function that maps
         frequencies in (0, π) to f(ω).
 
     Returns

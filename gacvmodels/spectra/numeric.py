@@ -28,7 +28,10 @@ class NumericSpectrum(Spectrum):
     def _log_density(self, freq: Array) -> Array:
         """Return ln(2πf)."""
         flat = freq.ravel()
-        values = np.broadcast_to(np.asarray(self._function(flat), dtype=float), flat.shape)
+        try:
+            values = np.broadcast_to(np.asarray(self._function(flat), dtype=float), flat.shape)
+        except (TypeError, ValueError):  # a function of one frequency at a time
+            values = np.array([self._function(at) for at in flat], dtype=float)
         valid = (values > 0) & np.isfinite(values)
         if not valid.all():
             at = int(valid.argmin())

@@ -87,6 +87,7 @@ REFUSED = {
     "FRED": (fred(), "na_values='.'"),
     "FRED holidays": (fred(na_values="."), "missing.*dropna"),
     "Yahoo": (yahoo(), "2 columns"),
+    "Yahoo, wrong column": (yahoo().reset_index()["Date"], "index_col="),
     "Yahoo, newest first": (yahoo()["Close"][::-1], "backwards"),
     "Meteorology, month lost": (meteorology()[~MIDDLE], "gap"),
     "Bundesbank": (bundesbank(), "skiprows"),

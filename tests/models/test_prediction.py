@@ -105,6 +105,12 @@ def test_append_and_apply_keep_the_parameters(rng):
         res.append(y[185:])
 
 
+def test_a_custom_taper_does_not_stop_append(rng):
+    res = gm.GLCM(arma(rng, 100, ar=[0.5]), 1, lam=-1, taper=np.hanning(100)).fit(disp=False)
+    expected = res.mean + res.params["a.L1"] * (1 - res.mean)
+    assert res.append([1.0]).forecast().item() == pytest.approx(expected)
+
+
 def test_simulated_paths_have_the_forecast_distribution(rng):
     res = gm.GLCM(5 + arma(rng, 100, ma=[0.8]), 2, lam=0.5).fit()
     paths, forecast = res.simulate_paths(4, 20_000, anchor="end", rng=rng), res.get_forecast(4)

@@ -56,7 +56,14 @@ def test_offers_no_likelihood_ratio(rng):
 @quiet
 def test_singular_equations_are_refused(rng):
     with pytest.raises(ValueError, match="singular"):
-        gm.GeneralisedYuleWalker(arma(rng, 200, ar=[0.9]), 8, power=200).fit()
+        gm.GeneralisedYuleWalker(arma(rng, 200, ar=[0.9]), 8, power=90).fit()
+
+
+def test_powers_near_zero_are_flagged_or_refused(rng):
+    y = arma(rng, 200, ar=[0.5])
+    assert "biases" in str(gm.GeneralisedYuleWalker(y, 2, power=0.01).fit())
+    with pytest.raises(ValueError, match="further from zero"):
+        gm.GeneralisedYuleWalker(y, 2, power=1e-9).fit()
 
 
 def test_us_gdp():

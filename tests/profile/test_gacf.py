@@ -105,6 +105,13 @@ def test_correlations_are_free_of_units(seed, power, scale):
     assert one.gacf.abs().max() == 1
 
 
+@pytest.mark.parametrize(("power", "caution"), [(0.01, "biases"), (30, "outweigh")])
+def test_summary_says_when_standard_errors_fail(rng, power, caution):
+    y = arma(rng, 200, ar=[0.5])
+    assert caution in str(gm.GACF(y, power=power))
+    assert caution not in str(gm.GACF(y, power=0.5))
+
+
 def test_values_beyond_a_float_draw_a_warning(rng):
     g = gm.GACF(1e100 * rng.standard_normal(100), power=2)
     with pytest.warns(gm.PrecisionWarning):
@@ -115,6 +122,7 @@ def test_values_beyond_a_float_draw_a_warning(rng):
     ("options", "message"),
     [
         ({"power": 0}, "cepstrum"),
+        ({"power": 600}, "below 100"),
         ({"power": -1, "pool": 2}, "pool=3"),
         ({"pool": 5, "nlags": 19}, "maximum is 18"),
         ({"kurtosis": "guess"}, "estimate"),

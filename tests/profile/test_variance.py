@@ -23,7 +23,20 @@ def test_is_the_papers_estimator_with_theorem_1(rng):
     variance = 10 * (profile(0.7) / 0.7) ** 2 * (profile(1.4) / profile(0.7)) ** 1.4 * factor
     assert v.bse[0.7] ** 2 == pytest.approx(variance / 400)
     heavy = gm.VarianceProfile(y, powers=v.profile.index, pool=5, kurtosis=3)
-    assert_allclose(heavy.cov() - v.cov(), 3 * np.outer(v.profile, v.profile) / 400)
+    assert_allclose(heavy.bse**2 - v.bse**2, 3 * v.profile**2 / 400)
+
+
+def test_covariance_is_positive_semi_definite(rng):
+    v = gm.VarianceProfile(rng.standard_normal(500), pool=3)
+    assert np.linalg.eigvalsh(v.cov())[0] > -1e-15
+    assert_allclose(np.diag(v.cov()), v.bse**2)
+
+
+def test_covariance_across_powers_matches_simulation(rng):
+    fits = [gm.VarianceProfile(arma(rng, 2048, ar=[0.5]), powers=[-1, 0, 1]) for _ in range(500)]
+    simulated = np.corrcoef([v.profile for v in fits], rowvar=False)
+    stated = np.mean([v.cov() / np.outer(v.bse, v.bse) for v in fits], axis=0)
+    assert (np.abs(stated - simulated) <= 4 * (1 - simulated**2) / np.sqrt(500) + 1e-12).all()
 
 
 @pytest.mark.parametrize("shocks", ["normal", "laplace"])

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -161,6 +163,7 @@ def test_as_spectrum_reads_statsmodels_and_functions(rng):
     numeric = gm.as_spectrum(exact.density)
     for method, args in {"gacv": (-0.5, 6), "cepstrum": (6,), "impulse_responses": (6,)}.items():
         assert_allclose(getattr(numeric, method)(*args), getattr(exact, method)(*args), atol=1e-9)
+    assert_allclose(gm.as_spectrum(math.exp).density(FREQ), np.exp(FREQ))
     assert numeric.mutual_information == pytest.approx(exact.mutual_information)
 
 
