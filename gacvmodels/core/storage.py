@@ -29,8 +29,10 @@ _Self = TypeVar("_Self", bound="Stored")
 _CLASSES: dict[str, type[Stored]] = {}
 #: For each old version, the function that turns its tree into that of the next version.
 _MIGRATIONS: dict[int, Callable[[Any], Any]] = {}
-#: Period aliases that pandas 3 no longer reads, and spellings that every version does.
+#: Period aliases that pandas 3 no longer reads, and the spellings that are stored instead.
 _PERIOD_ALIASES = {"A": "Y", "H": "h", "T": "min", "S": "s", "L": "ms", "U": "us", "N": "ns"}
+#: How this pandas spells a year that ends in a given month: A-JUN before 2.2, and then Y-JUN.
+_YEAR_ENDING = pd.Period("2000", "Y").freqstr[:2]
 
 
 class Stored:
@@ -158,7 +160,8 @@ def _decode(tree: Any) -> Any:
         case ("range", name, start, stop, step):
             return pd.RangeIndex(start, stop, step, name=_decode(name))
         case ("periods", name, ordinals, freq):
-            periods = pd.arrays.PeriodArray(_decode(ordinals), dtype=pd.PeriodDtype(freq))
+            dtype = pd.PeriodDtype(freq.replace("Y-", _YEAR_ENDING))
+            periods = pd.arrays.PeriodArray(_decode(ordinals), dtype=dtype)
             return pd.PeriodIndex(periods, name=_decode(name))
         case ("dates", name, values, zone, freq):
             dates = pd.DatetimeIndex(_decode(values))
