@@ -141,9 +141,13 @@ class Formula(Stored):
 
     def columns(self, frame: Data, required: set[str] | None = None) -> pd.DataFrame:
         """Return clean copies of the formula's columns in new data; by default all are needed."""
+        needed = set(self.frame) if required is None else required
         if not isinstance(frame, pd.DataFrame):
-            raise TypeError(f"A formula model needs a DataFrame, not a {type(frame).__name__}.")
-        if absent := sorted((set(self.frame) if required is None else required) - set(frame)):
+            raise TypeError(
+                f"A formula model needs a DataFrame, not a {type(frame).__name__}. Pass one with "
+                f"the columns {', '.join(sorted(needed))}."
+            )
+        if absent := sorted(needed - set(frame)):
             raise ValueError(f"The new data lack {', '.join(absent)}, which the formula uses.")
         return _cleaned(frame[[name for name in self.frame if name in frame]], self.text)
 
