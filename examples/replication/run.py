@@ -7,17 +7,24 @@ are skipped without it. docs/replication.rst lists the files and where they are 
 import argparse
 import inspect
 
+import corrections
 import paper_eacf
 import paper_gacv
 import paper_glcm
 import paper_profile
 from harness import MissingDataError, Simulator
 
-PAPERS = {"gacv": paper_gacv, "glcm": paper_glcm, "profile": paper_profile, "eacf": paper_eacf}
+GROUPS = {
+    "gacv": paper_gacv,
+    "glcm": paper_glcm,
+    "profile": paper_profile,
+    "eacf": paper_eacf,
+    "corrections": corrections,
+}
 EXPERIMENTS = {
     f"{name}.{experiment.__name__}": experiment
-    for name, paper in PAPERS.items()
-    for experiment in paper.EXPERIMENTS
+    for name, group in GROUPS.items()
+    for experiment in group.EXPERIMENTS
 }
 
 
@@ -26,10 +33,10 @@ def main():
     parser.add_argument(
         "--only",
         nargs="+",
-        choices=[*PAPERS, *EXPERIMENTS],
-        default=list(PAPERS),
+        choices=[*GROUPS, *EXPERIMENTS],
+        default=list(GROUPS),
         metavar="NAME",
-        help=f"a paper, or one of: {', '.join(EXPERIMENTS)}",
+        help=f"a group such as gacv, or one of: {', '.join(EXPERIMENTS)}",
     )
     parser.add_argument(
         "--replications",
