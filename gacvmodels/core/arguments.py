@@ -125,3 +125,8 @@ def as_length(value: Any, name: str, minimum: int = 0) -> int:
     length = as_int(value, name, minimum)
     check_memory(64 * length, f"{name}={length}")
     return length
+
+
+def default_lags(nobs: int) -> int:
+    """Return the length of a correlogram, as statsmodels chooses it."""
+    return int(10 * math.log10(nobs))

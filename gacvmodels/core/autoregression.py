@@ -6,6 +6,7 @@ import numpy as np
 from scipy import signal
 from statsmodels.tsa.stattools import pacf_burg
 
+from gacvmodels.core.arguments import default_lags
 from gacvmodels.core.polynomials import step_up
 from gacvmodels.core.typing import Array
 
@@ -17,7 +18,7 @@ class Autoregression:
 
     def __init__(self, values: Array, penalty: float = 2.0) -> None:
         nobs = values.size
-        limit = min(int(10 * np.log10(nobs)), nobs // 5, _MAX_ORDER)
+        limit = min(default_lags(nobs), nobs // 5, _MAX_ORDER)
         with np.errstate(all="ignore"):
             partial = -pacf_burg(values / values.std(), limit)[0][1:]
             shrinkage = np.cumprod(np.r_[1.0, 1 - partial**2])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from gacvmodels.core.arguments import as_int, check_at_most, check_memory
+from gacvmodels.core.arguments import as_int, check_at_most, check_memory, default_lags
 from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.screening import screen
 from gacvmodels.core.series import TimeSeries, as_series
@@ -35,7 +35,7 @@ class _Correlogram(Summarised):
     def _prepare(self, series: TimeSeries, nlags: Any, limit: int, reason: str) -> Array:
         """Settle the number of lags, and return the standardised series."""
         if nlags is None:
-            nlags = min(int(10 * math.log10(series.nobs)), series.nobs // 4)
+            nlags = min(default_lags(series.nobs), series.nobs // 4)
         self.nlags, self._sample = as_int(nlags, "nlags", 1), series.sample()
         check_at_most(self.nlags, limit, "nlags", reason)
         screen(series.values, Periodogram.of(series.values), series.name, leakage=False)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gacvmodels.core import polynomials
-from gacvmodels.core.arguments import as_choice, as_kurtosis, check_memory
+from gacvmodels.core.arguments import as_choice, as_kurtosis, check_memory, default_lags
 from gacvmodels.core.autoregression import innovation_kurtosis
 from gacvmodels.core.gamma import log_moment_ratio, variance_factor
 from gacvmodels.core.periodogram import Periodogram
@@ -31,11 +31,6 @@ _LABELS = {
     "gacv": "Generalised autocovariance",
     "partial": "Generalised partial autocorrelation",
 }
-
-
-def default_lags(nobs: int) -> int:
-    """Return the length of a correlogram, as statsmodels chooses it."""
-    return int(10 * math.log10(nobs))
 
 
 class GACF(Summarised):

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gacvmodels.core.arguments import as_grid, as_int, even_grid
+from gacvmodels.core.arguments import as_grid, as_int, default_lags, even_grid
 from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.pooling import PooledPeriodogram, choose_lags, choose_pool
 from gacvmodels.core.screening import screen
 from gacvmodels.core.series import as_series
 from gacvmodels.core.typing import Data
-from gacvmodels.profile.gacf import default_lags
 from gacvmodels.report import plots
 
 if TYPE_CHECKING:

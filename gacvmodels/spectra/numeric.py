@@ -26,7 +26,7 @@ class NumericSpectrum(Spectrum):
         return f"Spectrum({name})" + f".power_transform({self._exponent:g})" * (self._exponent != 1)
 
     def _log_density(self, freq: Array) -> Array:
-        """Return ln(2πf)."""
+        """Return ln(2πf), f being the function's density raised to this spectrum's exponent."""
         flat = freq.ravel()
         try:
             values = np.broadcast_to(np.asarray(self._function(flat), dtype=float), flat.shape)
