@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 import gacvmodels as gm
 from tests.helpers import arma
@@ -25,7 +26,7 @@ def discriminant(y, **options):
 
 
 def surface(y, **options):
-    figure = gm.plot_gacf_surface(y, powers=[-1, 1], nlags=2, **options)
+    figure = gm.plot_gacf_surface(y, powers=[-1, 1], nlags=2, ax=Figure().subplots(), **options)
     return pd.DataFrame(np.ravel(figure.axes[0].collections[0].get_array()))
 
 

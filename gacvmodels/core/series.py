@@ -92,7 +92,11 @@ def as_series(data: Data, name: str = "y", *, check_dates: bool = True) -> TimeS
 def as_column(data: Data, name: str) -> pd.Series:
     """Return one-dimensional data as a Series named by a string, without converting values."""
     if isinstance(data, pd.DataFrame):
-        if data.shape[1] != 1:
+        if data.shape[1] == 0:
+            raise ValueError(
+                f"{name} has no columns. If its file is not separated by commas, read it with sep=."
+            )
+        if data.shape[1] > 1:
             shown = ", ".join(map(repr, data.columns[:8])) + ", ..." * (data.shape[1] > 8)
             raise ValueError(
                 f"{name} must be one series, but it has {data.shape[1]} columns ({shown}). "

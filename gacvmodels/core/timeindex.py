@@ -63,12 +63,17 @@ def _text_as_times(index: pd.Index) -> pd.Index | None:
         # Offsets that change with daylight saving can share an index only in UTC.
         zoned = re.search(r":\d\d(Z|[+-]\d\d:?\d\d)$", index[0]) is not None
         dates = pd.to_datetime(index, format=date_format, errors="coerce", utc=zoned)
-        if not dates.hasnans:
+        # A few strays, like a row of totals, become missing dates. Digits alone may be row numbers.
+        if dates.isna().mean() <= (0 if index[0].isdigit() else 0.1):
             readings.append(dates)
     # Day-first or month-first: prefer the reading that is in order, then the more even one.
     return min(
         readings,
-        key=lambda dates: (not dates.is_monotonic_increasing, len(set(np.diff(dates.asi8)))),
+        key=lambda dates: (
+            dates.isna().sum(),
+            not dates.is_monotonic_increasing,
+            len(set(np.diff(dates.asi8))),
+        ),
         default=None,
     )
 
@@ -104,12 +109,18 @@ def _months(times: pd.Index) -> Array | None:
 
 def check_index(index: pd.Index, name: str) -> None:
     """Refuse dates that are missing, out of order or repeated, and gaps in a regular calendar."""
+    if any(re.fullmatch(r"[\d./: -]+;[-+]?[\d.]+", str(label)) for label in index[:1]):
+        raise ValueError(
+            f"The rows of {name} have labels like {index[0]!r}, so its numbers were split at a "
+            "decimal comma. Read the file with sep=';' and decimal=','."
+        )
     times = as_times(index)
     if times is None or len(times) < 2:
         return
     if times.hasnans:
         row = int(np.argmax(times.isna()))
-        raise ValueError(f"{name} has a missing date in row {row}. Correct or remove that row.")
+        fault = "a missing date" if pd.isna(index[row]) else f"{index[row]!r}, which is no date,"
+        raise ValueError(f"{name} has {fault} in row {row}. Correct or remove that row.")
     if not times.is_monotonic_increasing:
         if times.is_monotonic_decreasing:
             raise ValueError(

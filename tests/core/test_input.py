@@ -17,6 +17,7 @@ from tests.helpers import arma, monthly, quiet
 VALUES = np.round(10 * arma(np.random.default_rng(0), 120, ar=[0.5]))
 MONTHLY = monthly(VALUES)
 DAYS = pd.bdate_range("2020-01-01", periods=123).delete([10, 30, 31])
+ISO_MONTHS = MONTHLY.index.strftime("%Y-%m-%d")
 MIDDLE = np.arange(120) == 60
 
 
@@ -60,6 +61,7 @@ CLEAN = {
     "periods": MONTHLY.to_period(),
     "time zone": MONTHLY.tz_localize("Europe/Rome"),
     "years": pd.Series(VALUES, range(1900, 2020)),
+    "row numbers as text": pd.Series(VALUES, [str(row) for row in range(995, 1115)]),
     "trading days": pd.Series(VALUES, DAYS),
     "FRED, read with care": fred(na_values=".", parse_dates=True).dropna(),
     "Yahoo, one column": yahoo()["Close"],
@@ -90,6 +92,12 @@ REFUSED = {
     "Yahoo, wrong column": (yahoo().reset_index()["Date"], "index_col="),
     "Yahoo, newest first": (yahoo()["Close"][::-1], "backwards"),
     "Meteorology, month lost": (meteorology()[~MIDDLE], "gap"),
+    "row of totals": (read(["date,y"], [*ISO_MONTHS[:-1], "Total"], VALUES), "'Total'.*no date"),
+    "wrong separator": (read(["date;y"], ISO_MONTHS, VALUES, ";"), "no columns.*sep="),
+    "split at the comma": (
+        read(["date;y"], ISO_MONTHS, [f"{x:.0f},{abs(x):.0f}" for x in VALUES], ";"),
+        "sep=';' and decimal=','",
+    ),
     "Bundesbank": (bundesbank(), "skiprows"),
     "Bundesbank commas": (bundesbank(skiprows=[1, 2], na_values="."), "decimal=','"),
 }
@@ -107,8 +115,12 @@ def test_clean_forms_give_one_result(entry):
 
 @pytest.mark.parametrize(
     ("entry", "name"),
-    # A formula picks its own column from a frame that has several.
-    [pair for pair in product(ENTRY_POINTS, REFUSED) if pair != ("from_formula", "Yahoo")],
+    # A formula picks its own column from a frame.
+    [
+        (entry, name)
+        for entry, name in product(ENTRY_POINTS, REFUSED)
+        if entry != "from_formula" or name not in ("Yahoo", "wrong separator")
+    ],
 )
 def test_bad_forms_name_their_cause(entry, name):
     data, message = REFUSED[name]
