@@ -197,7 +197,13 @@ class SpectralResults(TimeDomainResults):
         """
         return self.profile().plot(alpha=alpha, fig=fig)
 
-    def plot_diagnostics(self, *, nlags: int | None = None, fig: Figure | None = None) -> Figure:
+    def plot_diagnostics(
+        self,
+        *,
+        nlags: int | None = None,
+        fig: Figure | None = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Figure:
         """Plot the standardised residuals, their quantiles, their ACF and the test of fit.
 
         Parameters
@@ -206,8 +212,13 @@ class SpectralResults(TimeDomainResults):
             The length of the correlogram.
         fig : Figure, optional
             Where to draw.
+        figsize : (float, float), optional
+            The figure's size in inches, as in SARIMAX's method of this name.
         """
-        return plotting.plot_diagnostics(self, self.test_gof(), nlags, fig)
+        fig = plotting.plot_diagnostics(self, self.test_gof(), nlags, fig)
+        if figsize is not None:
+            fig.set_size_inches(figsize)
+        return fig
 
     def plot_forecast(
         self,

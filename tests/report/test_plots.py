@@ -77,3 +77,7 @@ def test_surface_in_three_dimensions():
     ax = pyplot.figure().add_subplot(projection="3d")
     assert gm.plot_gacf_surface(sunspots(), powers=[0, 1, 2], ax=ax) is ax.figure
     assert len(ax.collections) == 1
+
+
+def test_diagnostics_take_a_size_as_in_sarimax():
+    assert gallery()["glcm"].plot_diagnostics(figsize=(11, 9)).get_size_inches().tolist() == [11, 9]
