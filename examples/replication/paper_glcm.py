@@ -2,6 +2,7 @@
 
 import numpy as np
 from harness import load, pairs, published, side_by_side
+from scipy.signal.windows import dpss
 
 import gacvmodels as gm
 
@@ -102,6 +103,7 @@ def table1(simulate):
     the criteria, as the paper does; "corrected" is the package's default.
     """
     freq = 2 * np.pi * np.arange(1, 512) / 1024
+    kappa = 1024 * np.sum(dpss(1024, 2, Kmax=1) ** 4)
 
     def estimates(y, lam, order):
         results = gm.GLCM(y, order, lam=lam, taper="dpss").fit()
@@ -115,11 +117,10 @@ def table1(simulate):
 
     def trial(rng):
         y = AR4.simulate(1024, rng=rng)
-        selections = (
-            gm.glcm_select_order(y, 8, lams=AR4_LINKS, taper="dpss", taper_correction=correction)
-            for correction in (False, True)
-        )
-        choices = [least(table) for each in selections for table in (each.aic, each.bic)]
+        plain = gm.glcm_select_order(y, 8, lams=AR4_LINKS, taper="dpss", taper_correction=False)
+        # The correction divides the same likelihoods by kappa, so they need no second search.
+        shifts = 0, 2 * plain.llf * (1 - 1 / kappa)
+        choices = [least(table + shift) for shift in shifts for table in (plain.aic, plain.bic)]
         fits = {choice: estimates(y, *choice) for choice in set(choices)}
         return np.reshape([fits[choice] for choice in choices], (2, -1))
 
