@@ -47,9 +47,9 @@ class Simulator:
     n_jobs: int
     progress: bool
 
-    def __call__(self, trial, replications):
-        """Stack ``trial(rng)`` over the paper's number of replications, or `most` if fewer."""
-        seeds = np.random.SeedSequence(0).spawn(min(replications, self.most))
+    def __call__(self, trial, replications, cost=1):
+        """Stack ``trial(rng)`` over the paper's replications, or ``most / cost`` if fewer."""
+        seeds = np.random.SeedSequence(0).spawn(min(replications, max(self.most // cost, 2)))
         print(f"{len(seeds):,} replications of {replications:,}", flush=True)
         work = (delayed(_quietly)(trial, seed) for seed in seeds)
         draws = Parallel(self.n_jobs, return_as="generator")(work)

@@ -124,7 +124,7 @@ def table1(simulate):
         fits = {choice: estimates(y, *choice) for choice in set(choices)}
         return np.reshape([fits[choice] for choice in choices], (2, -1))
 
-    draws = simulate(trial, 5000)
+    draws = simulate(trial, 5000, cost=10)
     plain, corrected = np.stack([np.median(draws, 0), draws.mean(0), draws.std(0, ddof=1)], -1)
     table = side_by_side(published(AR4_ESTIMATES, 2), plain)
     for name, values in zip(("median", "mean", "sd"), corrected.T, strict=True):
