@@ -16,6 +16,11 @@ Z95 = special.ndtri(0.975)
 quiet = pytest.mark.filterwarnings("ignore::gacvmodels.GacvWarning")
 
 
+def slow(*values):
+    """Return cases of a parametrised simulation that only ``pytest -m slow`` runs."""
+    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
+
+
 def paper_series(name):
     path = Path(os.environ.get("GACVMODELS_DATA", ""), f"{name}.csv")
     if not path.exists():

@@ -45,14 +45,15 @@ n    method  size a    b       bias      sd     mse
 def table1(simulate):
     """Table 1: estimates of d = 0.4 from fractional noise.
 
-    "size" is the pool m of the profile estimator, which is matched at 100 powers from a to b.
-    For the other methods it is n over the bandwidth. The paper calls Whittle's estimator GLR.
+    "size" is the pool m of the profile estimator, and n over the bandwidth for the other methods.
+    Profiles are matched over the paper's range of powers, at the middles of ten equal steps.
+    The paper calls Whittle's estimator GLR.
     """
     table, noise = published(MEMORY_ESTIMATES, 5), gm.ARFIMASpectrum(d=0.4)
 
     def estimate(y, method, size, lowest, highest):
         if method == "profile":
-            return gm.LongMemory(y, pool=size, powers=np.linspace(lowest, highest, 100)).d
+            return gm.LongMemory(y, pool=size, powers=np.linspace(lowest, highest, 21)[1::2]).d
         return gm.LongMemory(y, method=method, bandwidth=min(y.size // size, (y.size - 1) // 2)).d
 
     def trial(rng):

@@ -7,7 +7,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import gacvmodels as gm
 from gacvmodels.diagnostics.adaptive import adaptive_pvalue
-from tests.helpers import arma, monthly, periodogram, quiet
+from tests.helpers import arma, monthly, periodogram, quiet, slow
 
 RULES = (4, "aic", "bic")
 FRACTIONAL = gm.ARFIMASpectrum(d=0.4)
@@ -58,7 +58,7 @@ KNOWN = {
 }
 
 
-@pytest.mark.parametrize("name", KNOWN)
+@pytest.mark.parametrize("name", ["sharp AR(2)", "skewed MA(1)", *slow("long memory")])
 def test_size_for_a_known_spectrum(mc, name):
     spectrum, draw = KNOWN[name]
 
@@ -86,7 +86,9 @@ def fitted_pvalues(res):
 
 
 @quiet
-@pytest.mark.parametrize("name", FITTED)
+@pytest.mark.parametrize(
+    "name", ["GLCM", "AutoReg", *slow("Yule-Walker", "long memory", "dummies")]
+)
 def test_size_for_a_fitted_model(mc, name):
     mc.size(lambda: fitted_pvalues(FITTED[name](mc.rng)), replications=400)
 

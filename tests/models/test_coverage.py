@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gacvmodels as gm
-from tests.helpers import Z95, arma, inside, quiet
+from tests.helpers import Z95, arma, inside, quiet, slow
 
 pytestmark = quiet
 
@@ -15,7 +15,7 @@ def paths(spectrum, nobs, rng):
 
 
 @pytest.mark.parametrize("taper", [None, "dpss"])
-@pytest.mark.parametrize("lam", [-2, -1, 0, 0.5, 1])
+@pytest.mark.parametrize("lam", [-2, -1, 0, *slow(0.5, 1)])
 def test_glcm_parameters(mc, lam, taper):
     series = paths(gm.CepstralSpectrum([0.3, -0.15], lam, 2), 1024, mc.rng)
     mc.coverage(
@@ -50,7 +50,7 @@ def test_derived_quantities(mc):
     mc.coverage(trial, replications=300)
 
 
-@pytest.mark.parametrize("taper", [None, "dpss"])
+@pytest.mark.parametrize("taper", ["dpss", *slow(None)])
 def test_estimated_link(mc, taper):
     series = paths(gm.ARFIMASpectrum(ar=[0.8]), 1024, mc.rng)
 
@@ -63,7 +63,7 @@ def test_estimated_link(mc, taper):
     mc.coverage(trial, replications=150)
 
 
-@pytest.mark.parametrize("taper", [None, "dpss"])
+@pytest.mark.parametrize("taper", ["dpss", *slow(None)])
 def test_likelihood_ratio_and_wald_tests(mc, taper):
     def pvalues():
         y = arma(mc.rng, 1024, ar=[0.5])
@@ -122,7 +122,7 @@ def test_seasonal_dummies(mc):
     mc.coverage(trial, replications=200, band=(0.92, 0.97))
 
 
-@pytest.mark.parametrize("lam", [-2, 0, 0.5])
+@pytest.mark.parametrize("lam", [0, *slow(-2, 0.5)])
 def test_forecast_intervals(mc, lam):
     series = paths(gm.CepstralSpectrum([0.4, -0.1], lam), 512, mc.rng)
 

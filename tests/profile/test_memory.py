@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import gacvmodels as gm
-from tests.helpers import inside, paper_series, periodogram, quiet
+from tests.helpers import inside, paper_series, periodogram, quiet, slow
 
 METHODS = ["profile", "whittle", "gph"]
 
@@ -26,7 +26,7 @@ def test_whittle_and_gph_are_regressions_on_the_periodogram():
 
 @quiet
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("d", [0.4, 0.2, 0, -0.2])
+@pytest.mark.parametrize("d", [0.4, -0.2, *slow(0.2, 0)])
 def test_coverage(mc, method, d):
     series = iter(gm.ARFIMASpectrum(d=d)._paths(1000, 3000 if mc.long else 300, mc.rng))
     fits = mc.run(

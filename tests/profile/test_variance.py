@@ -5,7 +5,7 @@ from scipy import special
 
 import gacvmodels as gm
 from gacvmodels.profile.jackknife import leave_one_out
-from tests.helpers import Z95, arma, inside, paper_series, periodogram
+from tests.helpers import Z95, arma, inside, paper_series, periodogram, slow
 
 
 def test_is_the_papers_estimator_with_theorem_1(rng):
@@ -39,7 +39,7 @@ def test_covariance_across_powers_matches_simulation(rng):
     assert (np.abs(stated - simulated) <= 4 * (1 - simulated**2) / np.sqrt(500) + 1e-12).all()
 
 
-@pytest.mark.parametrize("shocks", ["normal", "laplace"])
+@pytest.mark.parametrize("shocks", ["laplace", *slow("normal")])
 def test_coverage(mc, shocks):
     powers = [-1, -0.5, 0, 0.5, 1]
     truth = gm.ARFIMASpectrum(ar=[0.5]).variance_profile(powers).to_numpy()
