@@ -49,7 +49,7 @@ class LongMemory(Summarised):
         The series.
     method : {"profile", "whittle", "gph"}
         Minimum distance between variance profiles, Whittle likelihood, or the regression of the
-        log periodogram. Whittle's is the most precise, by far when d is near zero.
+        log periodogram. Whittle's is the most precise, above all when d is near zero.
     pool : int, optional
         The pool of the profile, by default about n/32. The other methods do not pool.
     powers : array_like, optional

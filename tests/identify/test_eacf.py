@@ -30,6 +30,9 @@ DESIGNS = {
     "integrated": ([1], [-0.6], {"strong": 85}),
     "twice integrated": ([2, -1], [0.5], {"mild": 85}),
     "overdifferenced": ([], [-0.95], {"iid": 85}),
+    # Hard designs, whose floors only guard the rates that the manual states.
+    "weak AR(1)": ([0.2], [], {"mild": 65}),
+    "nearly cancelling": ([0.6], [-0.3], {"mild": 35}),
 }
 
 
