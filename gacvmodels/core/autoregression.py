@@ -4,13 +4,31 @@ from __future__ import annotations
 
 import numpy as np
 from scipy import signal
-from statsmodels.tsa.stattools import pacf_burg
+from scipy.linalg.blas import drotm
 
 from gacvmodels.core.arguments import default_lags
 from gacvmodels.core.polynomials import step_up
 from gacvmodels.core.typing import Array
 
 _MAX_ORDER = 26
+
+
+def _reflections(values: Array, order: int) -> Array:
+    """Return Burg's reflection coefficients, which are minus the partial autocorrelations.
+
+    The errors are updated in place. On long series statsmodels' ``pacf_burg`` spends most of its
+    time on temporary arrays.
+    """
+    forward = (values - values.mean()) / values.std()
+    backward = forward.copy()
+    reflections = np.empty(order)
+    for k in range(order):
+        forward, backward = forward[1:], backward[:-1]
+        reflections[k] = -2 * (forward @ backward) / (forward @ forward + backward @ backward)
+        # A leading 0 makes the rotation [[1, r], [r, 1]].
+        rotation = [0.0, 1.0, reflections[k], reflections[k], 1.0]
+        forward, backward = drotm(forward, backward, rotation, overwrite_x=True, overwrite_y=True)
+    return reflections
 
 
 class Autoregression:
@@ -20,7 +38,7 @@ class Autoregression:
         nobs = values.size
         limit = min(default_lags(nobs), nobs // 5, _MAX_ORDER)
         with np.errstate(all="ignore"):
-            partial = -pacf_burg(values / values.std(), limit)[0][1:]
+            partial = _reflections(values, limit)
             shrinkage = np.cumprod(np.r_[1.0, 1 - partial**2])
         # Burg's recursion breaks down once a series is predicted to within rounding error.
         shrinkage = shrinkage[np.logical_and.accumulate(shrinkage > 1e-12)]

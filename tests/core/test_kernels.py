@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import linalg, special
+from statsmodels.regression.linear_model import burg
 from statsmodels.tsa.arima_process import arma_acovf
 
 from gacvmodels.core import gamma, polynomials, toeplitz
@@ -80,6 +81,15 @@ def test_schur_algorithm_matches_cholesky(rng, nobs):
     mean, variance, _ = toeplitz.forecast(acov, y, np.empty((0, 4)))
     assert_allclose(mean, factor[nobs:, :nobs] @ shocks, atol=1e-6)
     assert_allclose(variance, np.square(factor[nobs:, nobs:]).sum(axis=1), rtol=1e-7)
+
+
+def test_pilot_autoregression_is_burgs_and_leaves_its_input_alone(rng):
+    y = 5 + arma(rng, 400, ar=[0.5, 0.3], ma=[0.6])
+    before = y.copy()
+    pilot = Autoregression(y)
+    assert pilot.order > 2
+    assert_allclose(-pilot.polynomial[1:], burg(y, pilot.order)[0], atol=1e-10)
+    assert_allclose(y, before, rtol=0)
 
 
 def test_pilot_autoregression_inverts_its_own_covariance(rng):
