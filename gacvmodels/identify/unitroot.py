@@ -89,7 +89,8 @@ class UnitRootTest(HypothesisTest):
         series, ic = as_series(y), as_choice(ic, "ic", ("bic", "aic"))
         self.trend, self._sample = as_choice(trend, "trend", _TRENDS), series.sample()
         self.null, self.alternative = "the series has a unit root", _TRENDS[self.trend][2]
-        values = series.values / series.values.std() if trend == "n" else series.standardised()
+        demean = self.trend != "n"
+        values = series.standardised() if demean else series.values / series.values.std()
         self._rule = ic if lags is None else ""
         if lags is None:
             lags = self._choose_lags(values, max_lags)

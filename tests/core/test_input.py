@@ -224,3 +224,25 @@ def test_trimming_shows_in_nobs():
     res = gm.GLCM(MONTHLY.diff(), 1, lam=0).fit()
     assert res.nobs == 119
     assert "119 (1 trimmed)" in str(res)
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("call", "choice"),
+    [
+        (lambda y, choice: gm.UnitRootTest(y, trend=choice), "n"),
+        (lambda y, choice: gm.UnitRootTest(y, ic=choice), "aic"),
+        (lambda y, choice: gm.RobustEACF(y, cov_type=choice), "robust"),
+        (lambda y, choice: gm.VarianceProfile(y, pool=choice), "jackknife"),
+        (lambda y, choice: gm.GACF(y).to_frame(kind=choice), "gacf"),
+        (lambda y, choice: gm.LongMemory(y, method=choice), "gph"),
+        (lambda y, choice: gm.PortmanteauTest(y, method=choice), "ljung-box"),
+        (lambda y, choice: gm.SpectralGOF(y, gm.ARFIMASpectrum(), nterms=choice), "aic"),
+        (lambda y, choice: gm.glcm_select_order(y, 2, lams=[-1, 0], ic=choice), "aic"),
+        (lambda y, choice: gm.gyw_select_order(y, 2, powers=[1, 2], ic=choice), "aic"),
+        (lambda y, choice: gm.GLCM(y, 1, lam=-1).fit().coefficients(choice), "cepstral"),
+        (lambda y, choice: gm.GLCM(y, 1, lam=-1).fit().simulate(3, anchor=choice, rng=0), "end"),
+    ],
+)
+def test_the_case_of_a_choice_does_not_matter(call, choice):
+    assert repr(call(MONTHLY + 50, choice.upper())) == repr(call(MONTHLY + 50, choice))
