@@ -36,6 +36,11 @@ def smallest_pool(power: float, moment: int = 2) -> int:
     return max(math.floor(-moment * power) + 1, 1)
 
 
+def allowed_powers(grid: Array, pool: Any) -> Array:
+    """Return the powers of a default grid that have a finite variance, if a pool is given."""
+    return grid if pool is None else grid[grid > -as_int(pool, "pool", 1) / 2]
+
+
 def choose_pool(pool: Any, power: float, nobs: int, *, lags: Any = None, moment: int = 2) -> int:
     """Validate a pool, or pick the default one for `power`.
 

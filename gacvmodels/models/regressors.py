@@ -17,7 +17,7 @@ from gacvmodels.core.series import (
     complete_rows,
 )
 from gacvmodels.core.storage import Stored
-from gacvmodels.core.timeindex import as_times, describe
+from gacvmodels.core.timeindex import describe
 from gacvmodels.core.typing import Array, Data
 
 if TYPE_CHECKING:
@@ -198,8 +198,7 @@ def _check_same_labels(given: pd.Index, wanted: pd.Index, what: str) -> None:
 def _check_dates(exog: Data, index: pd.Index) -> None:
     """Refuse future regressors that are dated, but not with the dates of the forecasts."""
     given = exog.index if isinstance(exog, pd.Series | pd.DataFrame) else None
-    dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and as_times(index) is not None
-    if dated and type(given) is type(index):
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and type(given) is type(index):
         _check_same_labels(given, index, "the forecasts")
 
 

@@ -12,7 +12,13 @@ from scipy import linalg, optimize
 from gacvmodels.core import polynomials
 from gacvmodels.core.arguments import as_bounds, as_kurtosis, even_grid
 from gacvmodels.core.gamma import power_covariance
-from gacvmodels.core.pooling import PooledPeriodogram, as_power, choose_lags, choose_pool
+from gacvmodels.core.pooling import (
+    PooledPeriodogram,
+    allowed_powers,
+    as_power,
+    choose_lags,
+    choose_pool,
+)
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.base import SpectralModel
 from gacvmodels.models.fit import SpectralEstimate
@@ -32,8 +38,8 @@ _MAX_LOG_RATIO = 100
 
 def power_grid(bounds: tuple[float, float], pool: int | None) -> Array:
     """Return the powers to search: not near zero, and with a finite variance for the pool."""
-    grid = even_grid(*bounds, _POWER_STEP)
-    grid = grid[(np.abs(grid) >= _LEAST_POWER) & (grid > -(pool or math.inf) / 2)]
+    grid = allowed_powers(even_grid(*bounds, _POWER_STEP), pool)
+    grid = grid[np.abs(grid) >= _LEAST_POWER]
     if grid.size < 2:
         raise ValueError(
             f"power_bounds={bounds} leaves nothing to search: powers must be at least "

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gacvmodels.core.arguments import as_grid, as_int, default_lags, even_grid
+from gacvmodels.core.arguments import as_grid, default_lags, even_grid
 from gacvmodels.core.periodogram import Periodogram
-from gacvmodels.core.pooling import PooledPeriodogram, choose_lags, choose_pool
+from gacvmodels.core.pooling import PooledPeriodogram, allowed_powers, choose_lags, choose_pool
 from gacvmodels.core.screening import screen
 from gacvmodels.core.series import as_series
 from gacvmodels.core.typing import Data
@@ -17,6 +17,8 @@ from gacvmodels.report import plots
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_POWERS = even_grid(-1, 3, 0.1)
 
 
 def plot_gacf_surface(
@@ -51,9 +53,7 @@ def plot_gacf_surface(
     'Power'
     """
     series = as_series(y)
-    grid = even_grid(-1, 3, 0.1) if powers is None else as_grid(powers, "powers")
-    if powers is None and pool is not None:
-        grid = grid[grid > -as_int(pool, "pool", 1) / 2]
+    grid = allowed_powers(_POWERS, pool) if powers is None else as_grid(powers, "powers")
     default = default_lags(series.nobs)
     pool = choose_pool(pool, grid[0], series.nobs, lags=2 * default if nlags is None else nlags)
     nlags = choose_lags(nlags, series.nobs, pool, default=default)

@@ -13,14 +13,13 @@ from gacvmodels.core.arguments import (
     as_choice,
     as_float,
     as_grid,
-    as_int,
     as_kurtosis,
     check_memory,
     even_grid,
 )
 from gacvmodels.core.autoregression import Autoregression, excess_kurtosis
 from gacvmodels.core.periodogram import Periodogram
-from gacvmodels.core.pooling import PooledPeriodogram, choose_pool, smallest_pool
+from gacvmodels.core.pooling import PooledPeriodogram, allowed_powers, choose_pool, smallest_pool
 from gacvmodels.core.screening import screen
 from gacvmodels.core.series import as_series
 from gacvmodels.core.typing import Array, Data
@@ -48,8 +47,7 @@ def profile_powers(powers: Data, pool: int | None) -> Array:
     """Return the given powers, or those of -1, -0.9, …, 1 that the pool allows."""
     if powers is not None:
         return as_grid(powers, "powers")
-    grid = even_grid(-1, 1, 0.1)
-    return grid if pool is None else grid[grid > -as_int(pool, "pool", 1) / 2]
+    return allowed_powers(even_grid(-1, 1, 0.1), pool)
 
 
 class VarianceProfile(Summarised):
