@@ -63,6 +63,7 @@ ENTRY_POINTS = {
 def figures(result):
     """Return the numbers that a result reports."""
     if hasattr(result, "pvalue"):
-        return np.array([result.pvalue, getattr(result, "statistic", None) or result.d])
+        value = result.d if isinstance(result, gm.LongMemory) else result.statistic
+        return np.array([result.pvalue, value])
     frame = result if isinstance(result, pd.DataFrame) else getattr(result, "scores", None)
     return (result.to_frame() if frame is None else frame).to_numpy(dtype=float).ravel()
