@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from harness import BURN_IN, arma
+from harness import draw
 from paper_glcm import AR4
 from scipy import stats
 from statsmodels.regression.linear_model import OLS
@@ -51,25 +51,25 @@ def portmanteau(rng):
 
 
 def estimated_spectrum(rng):
-    y = arma(rng.standard_normal(512 + BURN_IN), ar=[0.5])
+    y = draw(rng, "iid", 512, ar=[0.5])
     fit = gm.GLCM(y, 1, lam=-1).fit()
     return gm.SpectralGOF(y, fit.spectrum, nterms=3).pvalue, fit.test_gof(nterms=3).pvalue
 
 
 def adaptive(rng):
-    y = arma(rng.standard_normal(512 + BURN_IN), ar=[0.5])
+    y = draw(rng, "iid", 512, ar=[0.5])
     test = gm.GLCM(y, 1, lam=-1).fit().test_gof(nterms="aic")
     return stats.chi2.sf(test.statistic, test.df), test.pvalue
 
 
 def partial_autocorrelation(rng):
-    y = arma(gm.simulate_garch(200 + BURN_IN, alpha=0.5, beta=0.2, rng=rng), ar=[0.9])
+    y = draw(rng, "GARCH(.5,.2)", 200, ar=[0.9])
     lags, target = lagmat(y - y.mean(), 2, trim="both", original="sep")
     return OLS(target, lags).fit(cov_type="HC0").pvalues[1], gm.RobustPACF(y, nlags=2).pvalues[2]
 
 
 def unit_root(rng):
-    y = arma(rng.standard_normal(1000 + BURN_IN), ar=[0.5]).cumsum()
+    y = draw(rng, "iid", 1000, ar=[0.5]).cumsum()
     test = gm.UnitRootTest(y, lags=1)
     unscaled = test.nobs * (test.rho - 1)
     # There is no p-value for the unscaled statistic, so 0 and 1 stand for the decision.

@@ -4,6 +4,7 @@ import io
 import os
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,14 @@ from tqdm.auto import tqdm
 import gacvmodels as gm
 
 BURN_IN = 200
+INNOVATIONS = {
+    "iid": lambda nobs, rng: rng.standard_normal(nobs),
+    "GARCH(.1,.8)": partial(gm.simulate_garch, alpha=0.1, beta=0.8),
+    "GARCH(.2,.7)": partial(gm.simulate_garch, alpha=0.2, beta=0.7),
+    "GARCH(.5,.2)": partial(gm.simulate_garch, alpha=0.5, beta=0.2),
+    # The paper does not give the variance of the log volatility's shocks; here it is 1.
+    "SV(.5)": partial(gm.simulate_stochastic_volatility, persistence=0.5),
+}
 
 
 class MissingDataError(Exception):
@@ -59,6 +68,11 @@ class Simulator:
 def arma(shocks, ar=(), ma=()):
     """Pass shocks through an ARMA filter, and drop the first `BURN_IN`."""
     return lfilter(np.r_[1, ma], np.r_[1, -np.array(ar)], shocks)[BURN_IN:]
+
+
+def draw(rng, innovations, nobs=1000, **coefficients):
+    """Return an ARMA series driven by one of `INNOVATIONS`."""
+    return arma(INNOVATIONS[innovations](nobs + BURN_IN, rng=rng), **coefficients)
 
 
 def published(text, labels=1):

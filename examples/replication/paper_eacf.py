@@ -1,27 +1,13 @@
 """Chen, Min and Chen, Model identification for time series with dependent innovations."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
-from harness import BURN_IN, arma, load, pairs, published, side_by_side
+from harness import draw, load, pairs, published, side_by_side
 from scipy import stats
 
 import gacvmodels as gm
 
-INNOVATIONS = {
-    "iid": lambda nobs, rng: rng.standard_normal(nobs),
-    "GARCH(.1,.8)": partial(gm.simulate_garch, alpha=0.1, beta=0.8),
-    "GARCH(.2,.7)": partial(gm.simulate_garch, alpha=0.2, beta=0.7),
-    "GARCH(.5,.2)": partial(gm.simulate_garch, alpha=0.5, beta=0.2),
-    # The paper does not give the variance of the log volatility's shocks; here it is 1.
-    "SV(.5)": partial(gm.simulate_stochastic_volatility, persistence=0.5),
-}
 THIRD_ORDER = [0.8, -0.8, 0.8]
-
-
-def draw(rng, innovations, nobs=1000, **coefficients):
-    return arma(INNOVATIONS[innovations](nobs + BURN_IN, rng=rng), **coefficients)
 
 
 def squared_ratios(simulate, text, correlogram, innovations, **coefficients):
