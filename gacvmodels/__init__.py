@@ -6,10 +6,13 @@ from gacvmodels.classify.results import GACFDiscriminantResults
 from gacvmodels.core.exceptions import (
     BoundaryWarning,
     ConvergenceWarning,
+    DataWarning,
     GacvWarning,
     LeakageWarning,
     NonStationaryWarning,
     PrecisionWarning,
+    SpecificationWarning,
+    VolatilityWarning,
 )
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.diagnostics.whitenoise import MilhojTest, PortmanteauTest
@@ -45,6 +48,7 @@ __all__ = [
     "CepstralSpectrum",
     "ConvergenceWarning",
     "CycleSpectrum",
+    "DataWarning",
     "GACFDiscriminant",
     "GACFDiscriminantResults",
     "GLCMResults",
@@ -61,10 +65,12 @@ __all__ = [
     "RobustACF",
     "RobustEACF",
     "RobustPACF",
+    "SpecificationWarning",
     "SpectralGOF",
     "Spectrum",
     "UnitRootTest",
     "VarianceProfile",
+    "VolatilityWarning",
     "as_spectrum",
     "compare",
     "gacf_features",

@@ -32,6 +32,18 @@ class PrecisionWarning(GacvWarning):
     """A value in the data's units overflows or underflows a float."""
 
 
+class DataWarning(GacvWarning):
+    """The input was accepted, but it may not mean what was intended."""
+
+
+class VolatilityWarning(GacvWarning):
+    """Volatility changes enough to alter a verdict that assumes it does not."""
+
+
+class SpecificationWarning(GacvWarning):
+    """The data contradict the model that an estimate assumes."""
+
+
 def warn(message: str, category: type[GacvWarning]) -> None:
     """Issue a warning that points at the first caller outside the package."""
     level, frame = 1, inspect.currentframe()
