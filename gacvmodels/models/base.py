@@ -27,10 +27,10 @@ from gacvmodels.core.screening import screen
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.tapers import as_taper, variance_inflation
 from gacvmodels.core.typing import Array, Data
-from gacvmodels.models import derivatives
 from gacvmodels.models.formula import Formula
 from gacvmodels.models.regression import least_squares_weights
 from gacvmodels.models.regressors import ModelData
+from gacvmodels.spectra import derivatives
 from gacvmodels.spectra.factors import lag_sum, log_gain
 
 _Model = TypeVar("_Model", bound="SpectralModel")

@@ -11,9 +11,9 @@ from statsmodels.tools.numdiff import approx_fprime_cs
 
 from gacvmodels.core import polynomials
 from gacvmodels.core.typing import Array
-from gacvmodels.models import derivatives
 from gacvmodels.models.fit import SpectralEstimate
 from gacvmodels.report.summary import estimate_frame, row_norms
+from gacvmodels.spectra import derivatives
 from gacvmodels.spectra.families import CepstralSpectrum
 
 KINDS = ("cepstral", "polynomial", "partial")

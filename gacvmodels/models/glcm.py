@@ -14,7 +14,9 @@ from gacvmodels.core.exceptions import BoundaryWarning, ConvergenceWarning, warn
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models import coefficients
 from gacvmodels.models.base import SpectralModel
-from gacvmodels.models.derivatives import covariance_root
+from gacvmodels.models.estimators.solver.link import LinkPath
+from gacvmodels.models.estimators.solver.search import polish, search_one
+from gacvmodels.models.estimators.solver.whittle import MAX_ITERATIONS, WhittleLoss
 from gacvmodels.models.fit import SpectralEstimate
 from gacvmodels.models.glcm_profile import (
     GLCMProfile,
@@ -24,11 +26,9 @@ from gacvmodels.models.glcm_profile import (
     weak_link,
 )
 from gacvmodels.models.results import SpectralResults, SpectralResultsWrapper, complete_fit
-from gacvmodels.models.solver.link import LinkPath
-from gacvmodels.models.solver.search import polish, search_one
-from gacvmodels.models.solver.whittle import MAX_ITERATIONS, WhittleLoss
 from gacvmodels.report.hypothesis import LikelihoodRatioTest
 from gacvmodels.report.summary import for_display
+from gacvmodels.spectra.derivatives import covariance_root
 
 LAM_BOUNDS = (-3.0, 2.0)
 LAM_STEP = 0.05

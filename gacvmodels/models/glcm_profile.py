@@ -9,10 +9,10 @@ from gacvmodels.core.arguments import as_float, critical_value
 from gacvmodels.core.exceptions import BoundaryWarning, warn
 from gacvmodels.core.typing import Array
 from gacvmodels.models.base import SpectralModel
+from gacvmodels.models.estimators.solver.link import LinkPath
+from gacvmodels.models.estimators.solver.search import search_one
+from gacvmodels.models.estimators.solver.whittle import WhittleLoss
 from gacvmodels.models.profile import LinkProfile
-from gacvmodels.models.solver.link import LinkPath
-from gacvmodels.models.solver.search import search_one
-from gacvmodels.models.solver.whittle import WhittleLoss
 from gacvmodels.report import plots
 from gacvmodels.report.hypothesis import LikelihoodRatioTest
 from gacvmodels.report.summary import Interval

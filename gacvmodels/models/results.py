@@ -18,7 +18,6 @@ from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.diagnostics.whitenoise import PortmanteauTest
 from gacvmodels.models import plotting
 from gacvmodels.models.base import SpectralModel
-from gacvmodels.models.derivatives import jacobian
 from gacvmodels.models.extension import longer_data, other_data
 from gacvmodels.models.fit import Fit, SpectralEstimate
 from gacvmodels.models.profile import LinkProfile
@@ -26,6 +25,7 @@ from gacvmodels.models.regression import coefficient_root
 from gacvmodels.models.regressors import ModelData
 from gacvmodels.models.timedomain import TimeDomainResults
 from gacvmodels.report.summary import row_norms
+from gacvmodels.spectra.derivatives import jacobian
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,11 +13,11 @@ from gacvmodels.core.pooling import as_power
 from gacvmodels.core.progress import track
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.base import SpectralModel
+from gacvmodels.models.estimators.solver.search import search_grid
+from gacvmodels.models.estimators.solver.whittle import WhittleLoss
 from gacvmodels.models.glcm import GLCM, LAM_BOUNDS, LAM_STEP
 from gacvmodels.models.glcm_profile import as_link
 from gacvmodels.models.inference import CRITERIA, criterion
-from gacvmodels.models.solver.search import search_grid
-from gacvmodels.models.solver.whittle import WhittleLoss
 from gacvmodels.models.yule_walker import POWER_BOUNDS, GeneralisedYuleWalker, power_grid
 from gacvmodels.report import plots
 from gacvmodels.report.summary import Summarised, Summary

@@ -21,10 +21,10 @@ from gacvmodels.core.pooling import (
 )
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.base import SpectralModel
+from gacvmodels.models.estimators.solver.whittle import WhittleLoss
 from gacvmodels.models.fit import SpectralEstimate
 from gacvmodels.models.profile import LinkProfile, refuse_likelihood_ratio
 from gacvmodels.models.results import SpectralResults, SpectralResultsWrapper, complete_fit
-from gacvmodels.models.solver.whittle import WhittleLoss
 from gacvmodels.report.hypothesis import LikelihoodRatioTest
 from gacvmodels.spectra.families import CepstralSpectrum
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gacvmodels.core.typing import Array
-from gacvmodels.models.solver import starts
-from gacvmodels.models.solver.newton import Minima, minimise
-from gacvmodels.models.solver.whittle import WhittleLoss
+from gacvmodels.models.estimators.solver import starts
+from gacvmodels.models.estimators.solver.newton import Minima, minimise
+from gacvmodels.models.estimators.solver.whittle import WhittleLoss
 
 #: Losses closer than this belong to the same maximum.
 SAME = 1e-4

@@ -8,10 +8,10 @@ import numpy as np
 
 from gacvmodels.core import polynomials
 from gacvmodels.core.typing import Array
-from gacvmodels.models.solver import starts
-from gacvmodels.models.solver.explore import SAME, explore, is_convex, padded
-from gacvmodels.models.solver.newton import Minima, minimise
-from gacvmodels.models.solver.whittle import WhittleLoss
+from gacvmodels.models.estimators.solver import starts
+from gacvmodels.models.estimators.solver.explore import SAME, explore, is_convex, padded
+from gacvmodels.models.estimators.solver.newton import Minima, minimise
+from gacvmodels.models.estimators.solver.whittle import WhittleLoss
 
 #: The spacing in λ of the multi-start searches on a grid; the rest start from their neighbours.
 _ANCHOR_SPACING = 0.25

@@ -13,7 +13,7 @@ import numpy as np
 
 from gacvmodels.core import polynomials
 from gacvmodels.core.typing import Array
-from gacvmodels.models.solver.whittle import WhittleLoss
+from gacvmodels.models.estimators.solver.whittle import WhittleLoss
 
 #: The last step, taken once the squared Newton decrement is below this, leaves about 1e-8.
 TOLERANCE = 1e-5

@@ -10,10 +10,10 @@ from scipy import optimize
 from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
-from gacvmodels.models.derivatives import link_slope
-from gacvmodels.models.solver.newton import Minima
-from gacvmodels.models.solver.search import polish, search_grid, transported
-from gacvmodels.models.solver.whittle import WhittleLoss
+from gacvmodels.models.estimators.solver.newton import Minima
+from gacvmodels.models.estimators.solver.search import polish, search_grid, transported
+from gacvmodels.models.estimators.solver.whittle import WhittleLoss
+from gacvmodels.spectra.derivatives import link_slope
 
 
 class LinkPath(Stored):

@@ -12,7 +12,7 @@ from scipy import ndimage
 
 from gacvmodels.core import polynomials
 from gacvmodels.core.typing import Array
-from gacvmodels.models.solver.whittle import WhittleLoss
+from gacvmodels.models.estimators.solver.whittle import WhittleLoss
 
 
 def moment_start(objective: WhittleLoss, lam: float, order: int) -> Array:

@@ -1,0 +1,1 @@
+"""Ways to turn data and a specification into a fit."""
