@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gacvmodels.core.frames import to_pandas
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.timeindex import check_index, describe, period_unit
 from gacvmodels.core.typing import Array, Data
@@ -43,7 +44,10 @@ class Sample(Stored):
 
 @dataclass(frozen=True)
 class TimeSeries(Stored):
-    """Finite, non-constant values in time order, owned by the package."""
+    """Non-constant values in time order, owned by the package.
+
+    They are finite, except for any NaN inside a series that was read with ``allow_missing``.
+    """
 
     values: Array
     index: pd.Index
@@ -66,7 +70,9 @@ class TimeSeries(Stored):
         return centred / centred.std()
 
 
-def as_series(data: Data, name: str = "y", *, check_dates: bool = True) -> TimeSeries:
+def as_series(
+    data: Data, name: str = "y", *, check_dates: bool = True, allow_missing: bool = False
+) -> TimeSeries:
     """Validate and copy one series, trimming missing values at either end.
 
     Parameters
@@ -77,10 +83,12 @@ def as_series(data: Data, name: str = "y", *, check_dates: bool = True) -> TimeS
         What to call a series that has no name.
     check_dates : bool
         False if the caller has checked an index that many series share.
+    allow_missing : bool
+        Whether NaNs inside the series are kept instead of refused. `nobs` then counts them.
     """
     column = as_column(data, name)
     values = as_floats(column)
-    rows = complete_rows(values, column.index, column.name)
+    rows = complete_rows(values, column.index, column.name, allow_missing=allow_missing)
     index = column.index[rows]
     if check_dates:
         check_index(index, column.name)
@@ -91,6 +99,7 @@ def as_series(data: Data, name: str = "y", *, check_dates: bool = True) -> TimeS
 
 def as_column(data: Data, name: str) -> pd.Series:
     """Return one-dimensional data as a Series named by a string, without converting values."""
+    data = to_pandas(data)
     if isinstance(data, pd.DataFrame):
         if data.shape[1] == 0:
             raise ValueError(
@@ -181,8 +190,13 @@ def _place(index: pd.Index, row: int) -> str:
     return f"position {row}" if label == str(row) else f"{label} (position {row})"
 
 
-def complete_rows(values: Array, index: pd.Index, name: str) -> slice:
-    """Return the rows left after trimming missing ends; refuse any other non-finite value."""
+def complete_rows(
+    values: Array, index: pd.Index, name: str, *, allow_missing: bool = False
+) -> slice:
+    """Return the rows left after trimming missing ends.
+
+    An infinite value is refused, and so is a NaN inside the series unless `allow_missing`.
+    """
     if np.isfinite(values).all():
         return slice(0, values.size)
     if np.isinf(values).any():
@@ -195,11 +209,13 @@ def complete_rows(values: Array, index: pd.Index, name: str) -> slice:
         raise ValueError(f"Every value of {name} is missing. Check how it was read or computed.")
     rows = slice(int(present[0]), int(present[-1]) + 1)
     holes = rows.start + np.flatnonzero(np.isnan(values[rows]))
-    if holes.size:
+    if holes.size and not allow_missing:
+        count = "1 missing value" if holes.size == 1 else f"{holes.size} missing values"
         raise ValueError(
-            f"{name} has {holes.size} missing value{'s' * (holes.size > 1)} (NaN) inside the "
-            f"series, starting at {_place(index, int(holes[0]))}. Dropping rows would splice "
-            "time: fill them, for example with interpolate(), or use a stretch without any. "
+            f"{name} has {count} (NaN) inside the series, starting at "
+            f"{_place(index, int(holes[0]))}. Dropping rows would splice time. "
+            'GLCM(..., likelihood="exact") fits a series with missing values; for anything else '
+            "fill them, for example with interpolate(), or use a stretch without any. "
             "If they are market holidays, dropna() leaves the trading days."
         )
     return rows
@@ -217,12 +233,13 @@ def is_usable(rows: Array) -> Array:
 
 def check_variation(series: TimeSeries) -> None:
     """Refuse a series that is too short, constant, or too large or small to square."""
-    if series.nobs < MIN_NOBS:
+    observed = series.values[~np.isnan(series.values)]
+    if observed.size < MIN_NOBS:
         raise ValueError(
-            f"{series.name} is too short: it has {series.nobs} observations, and at least "
+            f"{series.name} is too short: it has {observed.size} observations, and at least "
             f"{MIN_NOBS} are needed."
         )
-    low, high = float(series.values.min()), float(series.values.max())
+    low, high = float(observed.min()), float(observed.max())
     if high - low <= _CONSTANT * max(abs(low), abs(high)):
         raise ValueError(
             f"{series.name} is constant (every value is {high:g}), so it has no spectrum. "

@@ -145,8 +145,9 @@ def check_index(index: pd.Index, name: str) -> None:
             row = int(np.argmax(gaps))
             raise ValueError(
                 f"{name} has a gap between {describe(index[row])} and {describe(index[row + 1])} "
-                "in an otherwise regular index. Restore the missing dates, for example with "
-                "asfreq() and interpolate(), or use a stretch without gaps."
+                "in an otherwise regular index. Restore the missing dates with asfreq(). "
+                'GLCM(..., likelihood="exact") then fits the series as it is; for anything else '
+                "fill the values, for example with interpolate(), or use a stretch without gaps."
             )
 
 

@@ -49,8 +49,16 @@ def format_value(value: Any) -> str:
 
 
 def format_pvalue(value: float) -> str:
-    """Return a p-value to four decimals."""
-    return f"{value:.4f}"
+    """Return a p-value to four decimals, or ``<0.0001``, since none is exactly zero."""
+    if np.isnan(value):
+        return ""
+    return "<0.0001" if value < 1e-4 else f"{value:.4f}"
+
+
+def describe_pvalue(value: float) -> str:
+    """Return ``p = 0.0312`` or ``p < 0.0001``, for a sentence or the title of a plot."""
+    text = format_pvalue(value)
+    return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
 
 
 class Summary(sm_summary.Summary):
