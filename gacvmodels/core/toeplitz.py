@@ -12,7 +12,7 @@ half of the stages can be applied to the other half's input by FFT.
 from __future__ import annotations
 
 import numpy as np
-from scipy import fft, linalg
+from scipy import fft, linalg, signal
 from scipy.linalg.blas import drotm
 
 from gacvmodels.core.typing import Array
@@ -28,28 +28,35 @@ def innovations(acov: Array, data: Array) -> tuple[Array, Array]:
     return np.hstack([data[:, :1], errors[1:]]), _variances(acov, partial)
 
 
-def forecast(acov: Array, data: Array, shocks: Array) -> tuple[Array, Array, Array]:
+def forecast(
+    acov: Array, data: Array, shocks: Array, *, integrate: Array | None = None
+) -> tuple[Array, Array, Array]:
     """Return forecasts of a zero-mean series, their variances, and the response to `shocks`.
 
     `shocks` holds a row of standardised future innovations for each path, and `acov` reaches the
-    last step.
+    last step. `integrate` holds the coefficients 1, δ_1, … of a differencing polynomial. With it,
+    the variances and responses are those of the series filtered by 1/δ(B) from the forecast
+    origin, while the forecasts remain those of the stationary series.
     """
     steps, past = shocks.shape[1], data.size - 1
+    if not steps:
+        return np.zeros(0), np.zeros(0), np.zeros(shocks.shape)
     signals = _signals(acov, np.r_[data, np.zeros(steps)][None])
     transfer = _lattice(signals[..., :past])[2]
-    forward, backward = _product(transfer, signals, past + steps)[..., past:]
-    mean, variance, paths = np.zeros(steps), np.zeros(steps), np.zeros(shocks.shape)
-    for step in range(steps):
-        partial = -forward[0, 0] / backward[0, 0]
-        forward, backward = forward + partial * backward, backward + partial * forward
-        # A column of the Cholesky factor. The zero padding's error is minus the forecast's.
-        scale = np.sqrt(backward[0, 0])
-        column = backward[0] / scale
-        mean[step:] -= forward[1, 0] / scale * column
-        variance[step:] += column**2
-        paths[:, step:] += shocks[:, step, None] * column
-        forward, backward = forward[:, 1:], backward[:, :-1]
-    return mean, variance, paths
+    ahead = _product(transfer, signals, past + steps)[..., past:]
+    paths = _responses(ahead[:, :1], shocks)
+
+    # One more stage makes G the first column of the Cholesky factor of the errors' covariance S.
+    partial = -ahead[0, 0, 0] / ahead[1, 0, 0]
+    rotated = ahead + partial * ahead[::-1]
+    (forward, data_forward), (backward, data_backward) = rotated / np.sqrt(rotated[1, 0, 0])
+    # Later stages leave this determinant unchanged, so it sums what they would all contribute.
+    mean = signal.convolve(forward, data_backward) - signal.convolve(backward, data_forward)
+    if integrate is not None:
+        forward, backward = signal.lfilter([1.0], integrate, [forward, backward])
+        paths = signal.lfilter([1.0], integrate, paths) if paths.size else paths
+    # S[i, j] - S[i - 1, j - 1] = G_i G_j - F_i F_j, and a causal filter keeps that form.
+    return mean[:steps], np.cumsum(backward**2 - forward**2), paths
 
 
 def simulate(acov: Array, nobs: int, paths: int, rng: np.random.Generator) -> Array:
@@ -114,20 +121,38 @@ def _leaf(signals: Array) -> tuple[Array, Array, Array]:
     return partial, errors[:, :rows].T, transfer
 
 
+def _responses(signals: Array, shocks: Array) -> Array:
+    """Multiply each row of `shocks` by the Cholesky factor that the stages ahead would give."""
+    paths, steps = shocks.shape
+    if not paths:
+        return np.zeros(shocks.shape)
+    if paths > steps:
+        return shocks @ _responses(signals, np.eye(steps))
+    partial = _lattice(signals)[0]
+    scales = np.sqrt(signals[1, 0, 0] * np.cumprod(1 - partial**2))
+    return _product(_weighted_stages(partial, shocks / scales), signals, steps + 1)[:, 0, 1:]
+
+
 def _transposed_filter(partial: Array, weights: Array) -> Array:
     """Return A'w for each row w: the sum of the backward prediction polynomials, weighted."""
-    paths, nobs = weights.shape
-    stages = 1 << max(nobs - 2, 0).bit_length()
+    nobs = weights.shape[1]
+    sums = _weighted_stages(partial, weights[:, 1:])
+    total = sums[:, 1, :nobs].copy()
+    total[:, :-1] += sums[:, 0, 1:nobs]
+    total[:, 0] += weights[:, 0]
+    return total
+
+
+def _weighted_stages(partial: Array, weights: Array) -> Array:
+    """Return, for each row w, the two polynomials that take the input F and G to Σ w_k G_k."""
+    paths, stages = weights.shape
     # Each stage's matrix has one more row for each path, which accumulates w_k G_k.
-    runs = np.zeros((stages, 2 + paths, 2, 2))
+    runs = np.zeros((1 << max(stages - 1, 0).bit_length(), 2 + paths, 2, 2))
     runs[:, 0, 0, 0] = runs[:, 1, 1, 1] = 1.0
-    runs[: nobs - 1, 0, 1, 0] = runs[: nobs - 1, 1, 0, 1] = partial
-    runs[: nobs - 1, 2:] = weights[:, 1:].T[..., None, None] * runs[: nobs - 1, 1:2]
+    runs[:stages, 0, 1, 0] = runs[:stages, 1, 0, 1] = partial
+    runs[:stages, 2:] = weights.T[..., None, None] * runs[:stages, 1:2]
     while len(runs) > 1:
         early, degree = runs[::2], runs.shape[-1] - 1
         runs = _product(runs[1::2], early[:, :2], 2 * degree + 1)
         runs[:, 2:, :, : degree + 1] += early[:, 2:]
-    total = runs[0, 2:, 1, :nobs].copy()
-    total[:, :-1] += runs[0, 2:, 0, 1:nobs]
-    total[:, 0] += weights[:, 0]
-    return total
+    return runs[0, 2:]

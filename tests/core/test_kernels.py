@@ -83,6 +83,36 @@ def test_schur_algorithm_matches_cholesky(rng, nobs):
     assert_allclose(variance, np.square(factor[nobs:, nobs:]).sum(axis=1), rtol=1e-7)
 
 
+@pytest.mark.parametrize("integrate", [None, [1, -1], [1, -1, 0, 0, -1, 1]])
+@pytest.mark.parametrize(
+    ("nobs", "steps", "paths"), [(1, 1, 1), (1, 8, 0), (30, 5, 9), (250, 420, 2)]
+)
+@pytest.mark.parametrize("model", ["unit MA root", "ARMA", "long memory"])
+def test_forecasts_and_integrated_errors_match_cholesky(rng, model, nobs, steps, paths, integrate):
+    lags = np.arange(1, nobs + steps)
+    acov = {
+        "unit MA root": arma_acovf([1], [1, -1], nobs + steps),
+        "ARMA": arma_acovf([1, -1.6, 0.95], [1, 0.95], nobs + steps),
+        "long memory": np.cumprod(np.r_[1, (lags - 0.55) / (lags - 0.45)]),
+    }[model]
+    factor = linalg.cholesky(linalg.toeplitz(acov), lower=True)
+    past, shocks = rng.standard_normal(nobs), rng.standard_normal((paths, steps))
+    delta = np.r_[integrate or [1], np.zeros(steps)][:steps]
+    ahead = linalg.solve(np.tril(linalg.toeplitz(delta)), factor[nobs:, nobs:])
+    y = factor[:nobs, :nobs] @ past
+    mean, variance, responses = toeplitz.forecast(acov, y, shocks, integrate=integrate)
+    assert_allclose(mean, factor[nobs:, :nobs] @ past, atol=1e-6)
+    assert_allclose(variance, np.square(ahead).sum(axis=1), rtol=1e-6)
+    assert_allclose(responses, shocks @ ahead.T, atol=1e-6 * np.sqrt(variance[-1]))
+
+
+def test_a_moving_average_is_forecast_far_ahead(rng):
+    acov = np.r_[1 + 0.999**2, -0.999, np.zeros(200_098)]
+    mean, variance, _ = toeplitz.forecast(acov, rng.standard_normal(100), np.empty((0, 200_000)))
+    assert_allclose(mean[1:], 0, atol=1e-10)
+    assert_allclose(variance[1:], acov[0], rtol=1e-10)
+
+
 def test_pilot_autoregression_is_burgs_and_leaves_its_input_alone(rng):
     y = 5 + arma(rng, 400, ar=[0.5, 0.3], ma=[0.6])
     before = y.copy()
