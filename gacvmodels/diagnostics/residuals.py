@@ -21,7 +21,8 @@ class Residuals:
     """Standardised one-step errors.
 
     `scores` has a row of ∂ ln f / ∂θ at the Fourier frequencies for each estimated parameter.
-    `holes` are the positions of the ordinates that regressors absorb.
+    `holes` are the positions of the ordinates that regressors absorb. Tests follow `cov_type`
+    unless they are told otherwise. `estimated` is False if the parameters came from other data.
     """
 
     values: Array
@@ -29,6 +30,8 @@ class Residuals:
     holes: Array
     sample: Sample
     label: str
+    cov_type: str = "nonrobust"
+    estimated: bool = True
 
     @classmethod
     def of(cls, results: Any) -> Residuals:

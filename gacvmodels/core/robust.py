@@ -1,0 +1,138 @@
+"""Covariances that hold when volatility changes.
+
+To first order every unpooled statistic of the package is a weighted sum ``Σ U_j z_j``, where z_j
+is a power of the ratio r_j of the periodogram to the spectrum. That power is r_j plus a remainder
+which changing volatility hardly touches. The sum ``Σ U_j r_j`` is a quadratic form in the
+innovations e: its cross products make a sum of uncorrelated terms, whose squares estimate its
+variance, and its diagonal is a multiple of ``Σ e²``, which needs a long-run variance.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import fft
+
+from gacvmodels.core.arguments import as_choice, check_memory
+from gacvmodels.core.gamma import power_covariance
+from gacvmodels.core.periodogram import count_frequencies
+from gacvmodels.core.typing import Array
+
+#: Weights whose sum is this small beside their norm sum to zero but for rounding.
+_ZERO_SUM = 1e-9
+
+
+def as_cov_type(value: Any) -> str:
+    """Return ``"robust"``, or ``"nonrobust"`` for either name of the default."""
+    choice = as_choice(value, "cov_type", ("nonrobust", "iid", "robust"))
+    return "robust" if choice == "robust" else "nonrobust"
+
+
+def standardise(residuals: Array, taper: Array | None = None) -> Array:
+    """Return the residuals demeaned, tapered and scaled to a mean square of one."""
+    shocks = residuals - residuals.mean()
+    if taper is not None:
+        shocks *= taper
+    shocks /= np.abs(shocks).max()
+    return shocks / np.sqrt(shocks @ shocks / shocks.size)
+
+
+def robust_covariance(
+    weights: Array,
+    residuals: Array,
+    *,
+    positions: Array | None = None,
+    power: float = 1.0,
+    pool: int = 1,
+    taper: Array | None = None,
+) -> Array:
+    """Return the covariance of the sums ``weights @ z``, whether or not volatility changes.
+
+    Here ``z = (r**power / E[r**power] - 1) / power`` and r = I/f, so z is r - 1 at the default
+    power and the centred ln r at a power of zero. For Gaussian innovations, no taper and a power
+    of one, the result estimates ``weights @ weights.T``.
+
+    Parameters
+    ----------
+    weights : ndarray
+        A row for each statistic, and a column for each Fourier frequency inside (0, π). For a
+        likelihood the rows are ∂ ln f / ∂θ, and the result is the middle of the sandwich. A row
+        that does not sum to zero measures a level, and takes in the long-run variance of the
+        squared residuals. Centre the rows of a statistic that is free of scale.
+    residuals : ndarray
+        The untapered one-step errors, in any units, one for each observation.
+    positions : ndarray, optional
+        The positions of the ordinates that the columns belong to, if some are left out.
+    power : float
+        The power of the ordinates.
+    pool : int
+        The number of ordinates summed before the power is taken. Share each pool's weight equally
+        among its ordinates. Changing volatility also biases a pooled power, which this ignores.
+    taper : ndarray, optional
+        The taper of the periodogram. The result includes its inflation of the variance.
+    """
+    nobs = residuals.size
+    check_memory(5 * len(weights) * nobs, f"A robust covariance of {len(weights)} statistics")
+    shocks = standardise(residuals, taper)
+    terms = _cross_product_terms(weights, shocks, positions)
+    covariance = terms @ terms.T
+
+    totals = weights.sum(axis=1)
+    if np.any(np.abs(totals) > _ZERO_SUM * np.linalg.norm(weights, axis=1)):
+        expected = 1.0 if taper is None else taper**2 / np.mean(taper**2)
+        covariance += np.outer(totals, totals) * long_run_variance(shocks**2 - expected) / nobs
+    if power != 1:
+        covariance += remainder_variance(power, pool, taper) * (weights @ weights.T)
+    return covariance
+
+
+def _cross_product_terms(weights: Array, shocks: Array, positions: Array | None) -> Array:
+    """Return ``c_t = e_t Σ_k w_k e_{t-k}``, with ``w_k = (2/n) Σ_j U_j cos kω_j``, for each row.
+
+    The lags run to n/2 and wrap around, so that each pair of observations occurs once.
+    """
+    nobs = shocks.size
+    if positions is None:
+        positions = np.arange(count_frequencies(nobs))
+    spectrum = np.zeros((len(weights), nobs // 2 + 1))
+    spectrum[:, positions + 1] = weights
+    lag_weights = fft.irfft(spectrum, nobs)
+    lag_weights[:, 0] = 0.0
+    lag_weights[:, nobs // 2 + 1 :] = 0.0
+    if nobs % 2 == 0:
+        lag_weights[:, nobs // 2] /= 2
+    transform = fft.rfft(lag_weights, overwrite_x=True)
+    transform *= fft.rfft(shocks)
+    terms = fft.irfft(transform, nobs, overwrite_x=True)
+    terms *= shocks
+    return terms
+
+
+def remainder_variance(power: float, pool: int = 1, taper: Array | None = None) -> float:
+    """Return ``F / p² - 1``, the variance for each ordinate of the part of z not linear in r.
+
+    A taper correlates the remainders of neighbours by at most the fourth power of the correlation
+    between their Fourier transforms.
+    """
+    variance = float(pool * power_covariance(pool, power, power)) - 1
+    if taper is None:
+        return variance
+    correlations = np.abs(fft.fft(taper**2)) / np.sum(taper**2)
+    return variance * float(np.sum(correlations**4))
+
+
+def long_run_variance(values: Array) -> float:
+    """Return n times the variance of the mean of a positively autocorrelated series.
+
+    The autocovariances are summed in pairs for as long as the pairs are positive. This follows
+    the low but slowly decaying correlation of squared returns further than a bandwidth chosen
+    from the first lag would. It is still too small when volatility is very persistent.
+    """
+    nobs = values.size
+    length = fft.next_fast_len(2 * nobs, real=True)
+    transform = fft.rfft(values - values.mean(), length)
+    acov = fft.irfft(transform.real**2 + transform.imag**2, length)[: nobs // 2 * 2] / nobs
+    pairs = acov[::2] + acov[1::2]
+    leading = pairs[np.logical_and.accumulate(pairs > 0)]
+    return float(max(2 * leading.sum() - acov[0], acov[0]))

@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import signal, special
+
+from gacvmodels.core.exceptions import VolatilityWarning
+from gacvmodels.core.robust import as_cov_type, long_run_variance, robust_covariance
+from gacvmodels.core.volatility import volatility_matters, warn_if_verdict_changes
+from tests.helpers import Z95, arma
+from tests.volatility import KINDS, innovations, stream
+
+
+def frequencies(nobs):
+    return 2 * np.pi * np.arange(1, (nobs - 1) // 2 + 1) / nobs
+
+
+def test_both_names_of_the_default_are_accepted():
+    names = [as_cov_type(name) for name in ("iid", "nonrobust", "Robust")]
+    assert names == ["nonrobust", "nonrobust", "robust"]
+    with pytest.raises(ValueError, match="cov_type must be one of"):
+        as_cov_type("HC0")
+
+
+@pytest.mark.parametrize("nobs", [40, 41])
+def test_covariance_follows_its_formula(rng, nobs):
+    e, kept = rng.laplace(size=nobs), np.delete(np.arange((nobs - 1) // 2), [3, 7])
+    e = (e - e.mean()) / e.std()
+    weights = rng.standard_normal((2, kept.size))
+    weights -= weights.mean(axis=1, keepdims=True)
+    terms = np.zeros((2, nobs))
+    for lag in range(1, nobs // 2 + 1):
+        share = 1 if 2 * lag == nobs else 2
+        lag_weights = share / nobs * weights @ np.cos(lag * frequencies(nobs)[kept])
+        terms += np.outer(lag_weights, e * np.roll(e, lag))
+    assert_allclose(terms.sum(axis=1), weights @ np.abs(np.fft.fft(e)[kept + 1]) ** 2 / nobs)
+    assert_allclose(robust_covariance(weights, e, positions=kept), terms @ terms.T)
+    assert_allclose(
+        robust_covariance(weights, e, positions=kept, power=0.5),
+        terms @ terms.T + (4 * (4 / np.pi - 1) - 1) * weights @ weights.T,
+    )
+
+
+@given(st.floats(-150, 150), st.floats(-100, 100))
+def test_units_and_mean_change_nothing(exponent, shift):
+    e = innovations(np.random.default_rng(0), "break", 300)
+    weights, moved = np.cos(np.outer([0, 1], frequencies(300))), (e + shift) * 10**exponent
+    assert_allclose(robust_covariance(weights, moved), robust_covariance(weights, e), atol=1e-7)
+    assert volatility_matters(moved)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_intervals_cover_with_tapers_and_powers(mc, kind):
+    draws, hann = stream(mc.rng, kind, 1000), signal.get_window("hann", 1000)
+    cosine = np.cos(frequencies(1000))[None]
+
+    def covers(e, power, taper):
+        x = e if taper is None else e * taper
+        z = special.boxcox(np.abs(np.fft.rfft(x)[1:500]) ** 2 / (x @ x), power)
+        variance = robust_covariance(cosine, e, power=power, taper=taper)
+        return abs(cosine[0] @ z) / special.gamma(1 + power) < Z95 * np.sqrt(variance[0, 0])
+
+    def trial():
+        e = next(draws)
+        return [covers(e, 1, None), covers(e, 0, None), covers(e, 1, hann), covers(e, 0.5, hann)]
+
+    mc.coverage(trial, replications=200, band=(0.925, 0.97))
+
+
+@pytest.mark.parametrize("tapered", [False, True])
+def test_a_level_covers_with_heavy_tails(mc, tapered):
+    taper = signal.get_window("hann", 1000) if tapered else np.ones(1000)
+
+    def trial():
+        e = arma(mc.rng, 1000, shocks="laplace")
+        level = np.mean(np.abs(np.fft.rfft(e * taper)[1:500]) ** 2) / (taper @ taper)
+        variance = robust_covariance(np.full((1, 499), 1 / 499), e, taper=taper)
+        return abs(np.log(level)) < Z95 * np.sqrt(variance[0, 0])
+
+    mc.coverage(trial, band=(0.925, 0.97))
+
+
+def test_long_run_variance_of_an_autoregression(rng):
+    assert long_run_variance(arma(rng, 200_000, ar=[0.8])) == pytest.approx(25, rel=0.08)
+
+
+@pytest.mark.parametrize("nobs", [30, 100, 200, 1000])
+def test_independent_innovations_seldom_raise_the_alarm(rng, nobs):
+    for draws in (rng.standard_normal((2000, nobs)), rng.standard_t(5, (2000, nobs))):
+        rate = np.mean([volatility_matters(e) for e in draws])
+        print(f"n = {nobs}: {100 * rate:.1f}%")
+        assert rate <= 0.02
+
+
+@pytest.mark.parametrize("kind", KINDS[1:])
+def test_changing_volatility_is_noticed(rng, kind):
+    rate = np.mean([volatility_matters(e) for e in innovations(rng, kind, 1000, 400)])
+    print(f"{kind}: {100 * rate:.1f}%")
+    assert rate > 0.85
+
+
+def test_only_a_changed_verdict_warns():
+    warn_if_verdict_changes("The test", 0.001, 0.04)
+    warn_if_verdict_changes("The test", 0.06, 0.5)
+    with pytest.warns(VolatilityWarning, match='0.3 with cov_type="robust"'):
+        warn_if_verdict_changes("The test", 0.001, 0.3)
