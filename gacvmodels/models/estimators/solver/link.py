@@ -11,7 +11,7 @@ from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
 from gacvmodels.models.estimators.solver.newton import Minima
-from gacvmodels.models.estimators.solver.search import polish, search_grid, transported
+from gacvmodels.models.estimators.solver.search import polish, search_last_order, transported
 from gacvmodels.models.estimators.solver.whittle import WhittleLoss
 from gacvmodels.spectra.derivatives import link_slope
 
@@ -19,10 +19,12 @@ from gacvmodels.spectra.derivatives import link_slope
 class LinkPath(Stored):
     """Solutions on a grid of λ, from which any other λ is a few Newton steps away."""
 
-    def __init__(self, objective: WhittleLoss, lams: Array) -> None:
+    def __init__(
+        self, objective: WhittleLoss, lams: Array, *, progress: bool | None = None
+    ) -> None:
         self.periodogram: Periodogram = objective.periodogram
         vars(self)["objective"] = objective
-        *_, (self.a, self.loss, self.converged) = search_grid(objective, lams)
+        self.a, self.loss, self.converged = search_last_order(objective, lams, progress)
         self.lams = lams
         self.best_lam = self._refine()
         self.best_loss = float(self.solve(self.best_lam).loss[0])

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gacvmodels.core import polynomials
+from gacvmodels.core.progress import track
 from gacvmodels.core.typing import Array
 from gacvmodels.models.estimators.solver import starts
 from gacvmodels.models.estimators.solver.explore import SAME, explore, is_convex, padded
@@ -46,7 +47,13 @@ def search_grid(objective: WhittleLoss, lams: Array) -> Iterator[Minima]:
         below = row
 
 
-def search_one(objective: WhittleLoss, lam: float) -> Array:
+def search_last_order(objective: WhittleLoss, lams: Array, progress: bool | None) -> Minima:
+    """Return the minima over the grid at the loss's own order, which builds on every lower one."""
+    *_, found = track(search_grid(objective, lams), progress, objective.order + 1, "order")
+    return found
+
+
+def search_one(objective: WhittleLoss, lam: float, *, progress: bool | None = None) -> Array:
     """Return the best coefficients at one λ, ready for `polish`."""
     lams, order = np.array([lam]), objective.order
     if order and is_convex(lam):
@@ -54,8 +61,7 @@ def search_one(objective: WhittleLoss, lam: float) -> Array:
         found = minimise(coarse, starts.moment_start(coarse, lam, order)[None], lams)
         if found.converged[0]:
             return found.a[0]
-    *_, found = search_grid(objective, lams)
-    return found.a[0]
+    return search_last_order(objective, lams, progress).a[0]
 
 
 def polish(objective: WhittleLoss, candidates: Array, lam: float) -> Minima:
