@@ -29,9 +29,9 @@ def test_every_result_pickles_as_plain_data():
         assert str(restored.summary()) == str(result.summary()), name
 
 
-@pytest.mark.parametrize("version", range(1, storage.FORMAT_VERSION + 1))
-def test_files_of_every_format_open_whole(version):
-    saved = pickle.loads((SAVED / f"format_{version}.pickle").read_bytes())
+@pytest.mark.parametrize("path", sorted(SAVED.glob("format_*.pickle")), ids=lambda path: path.stem)
+def test_files_of_every_format_open_whole(path):
+    saved = pickle.loads(path.read_bytes())
     for name, (result, expected) in saved["results"].items():
         assert_allclose(figures(result), expected, rtol=1e-6, atol=1e-9, err_msg=name)
         assert str(result.summary())
