@@ -19,6 +19,10 @@ MIN_POOLS = 2
 MAX_POWER = 100
 #: Beyond this many lags one FFT is cheaper than a table of cosines.
 _MANY_LAGS = 200
+DOMINATED_NOTE = (
+    "A few ordinates outweigh all others, so the standard errors are unreliable. Bring the power "
+    "nearer zero."
+)
 
 
 def as_power(power: Any) -> float:
@@ -44,10 +48,10 @@ def allowed_powers(grid: Array, pool: Any) -> Array:
 def choose_pool(pool: Any, power: float, nobs: int, *, lags: Any = None, moment: int = 2) -> int:
     """Validate a pool, or pick the default one for `power`.
 
-    Positive powers need no pooling. For the others the default starts from the size that the
-    theory for non-Gaussian series asks for, m > 4 (1 - p) with p rounded down to a negative
-    integer, and takes whichever of the next four sizes leaves the fewest ordinates unused,
-    since those bias the estimate. A short series gets a smaller pool, so that `lags` fit.
+    Positive powers need no pooling. For the others, the theory for non-Gaussian series asks for
+    m > 4 (1 - p), with p rounded down to a negative integer. Ordinates left over after the last
+    whole pool bias the estimate, so of the four smallest such sizes the default is the one that
+    leaves the fewest. A short series gets a smaller pool, so that `lags` fit.
     """
     least, size = smallest_pool(power, moment), count_frequencies(nobs)
     if pool is not None:
@@ -94,8 +98,13 @@ def pool_sums(ordinates: Array, pool: int) -> Array:
 
 
 def log_power_means(logs: Array, powers: Array) -> Array:
-    """Return ``ln(mean(exp(p logs))) / p`` over the last axis for each p, exact near zero."""
+    """Return ``ln(mean(exp(p logs))) / p`` over the last axis for each p, exact near zero.
+
+    A log may be -inf, from an exact zero, if every power is positive.
+    """
     centre = logs.mean(axis=-1)
+    if np.isneginf(centre).any():
+        centre = logs.max(axis=-1)
     centred = logs - centre[..., None]
     reach = np.abs(centred).max()
     means = np.zeros((*centre.shape, len(powers)))
@@ -174,6 +183,44 @@ class PooledPeriodogram:
         means = self.cosine_means(weights, nlags)
         return means / means[..., :1], log_scale
 
+    def grid_bias(self, power: float) -> float:
+        """Return the bias of `gacf` for white noise at the first lags, in standard errors.
+
+        The pools do not reach 0 and π, so the cosines do not average to zero over them. That
+        error does not depend on the power, while the standard error is about ``|power| / √n``.
+        """
+        offsets = self.cosine_means(np.ones(self.size), 2)[1:]
+        return float(np.abs(offsets).max() / np.sqrt(variance_factor(self.pool, power) / self.nobs))
+
+    def end_weights(self, nlags: int) -> Array:
+        """Return what the first and last pools add to cos(kω) when they stretch to 0 and π.
+
+        There is a row for each end and a column for each lag from 0. With these additions the
+        cosines of every lag from 1 sum to exactly zero over the pools.
+        """
+        step, lags = self.periodogram.step, np.arange(1, nlags + 1)
+        width = step * self.pool
+        gaps = np.array([[step / 2], [np.pi - step / 2 - width * self.size]])
+        weights = np.sin(gaps * lags) / (2 * np.sin(width * lags / 2))
+        weights[1] *= (-1.0) ** lags
+        return np.hstack([gaps / width, weights])
+
+    def centred_gacf(self, power: float, nlags: int, share: float = 1.0) -> tuple[Array, Array]:
+        """Return `gacf` without the bias of the grid, or without a `share` of it.
+
+        A flat periodogram then gives exactly zero, so the autocorrelations over the power, and
+        ln γ_0 over the power, have limits at a power of zero.
+        """
+        weights, log_scale = self.powers(power)
+        ends = share * self.end_weights(nlags) / self.size
+        means = self.cosine_means(weights, nlags) + weights[..., [0, -1]] @ ends
+        return means / means[..., :1], log_scale + np.log(means[..., 0] / (1 + ends[:, 0].sum()))
+
+    def is_dominated(self, power: float) -> bool:
+        """Return whether a few pools outweigh all others at this power."""
+        effective = self.size / np.mean(np.square(self.powers(power)[0]))
+        return bool(effective < min(5, self.size / 2))
+
     def cautions(self, power: float, nlags: int) -> list[str]:
         """Return the reasons, if any, to distrust the standard errors of the GACF."""
         notes = []
@@ -183,11 +230,8 @@ class PooledPeriodogram:
                 "The grid of frequencies biases the estimates by more than a standard error. Take "
                 "a power further from zero, or a pool that divides (n - 1) // 2."
             )
-        if self.size / np.mean(np.square(self.powers(power)[0])) < min(5, self.size / 2):
-            notes.append(
-                "A few ordinates outweigh all others, so the standard errors are unreliable. "
-                "Bring the power nearer zero."
-            )
+        if self.is_dominated(power):
+            notes.append(DOMINATED_NOTE)
         return notes
 
     def log_profile(self, powers: Array) -> Array:
