@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +16,28 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_POINTS = 20_000
+#: For each unit of time, the lengths of the calendar's cycles, which always get a tick.
+_CALENDAR_PERIODS = {
+    "months": (12,),
+    "quarters": (4,),
+    "weeks": (52,),
+    "days": (7, 365),
+    "trading days": (5, 252),
+    "hours": (24, 168),
+    "minutes": (60, 1440),
+}
+#: The periods along the top of an axis of frequencies, where there is room for only a few.
+_TOP_PERIODS = {
+    "months": (48, 12, 6, 4, 3, 2),
+    "quarters": (32, 12, 8, 6, 4, 3, 2),
+    "weeks": (52, 13, 6, 4, 3, 2),
+    "days": (30, 14, 7, 5, 4, 3, 2),
+    "trading days": (21, 10, 5, 4, 3, 2),
+    "hours": (24, 12, 8, 6, 4, 3, 2),
+    "minutes": (60, 15, 10, 5, 4, 3, 2),
+}
+_OTHER_TOP_PERIODS = (32, 10, 6, 4, 3, 2)
+_TOP_AXIS = "gacvmodels periods"
 
 
 def plain(text: Any) -> str:
@@ -62,11 +85,20 @@ def draw_band(ax: Axes, x: Any, limits: pd.DataFrame, label: str | None, color: 
     ax.fill_between(x, lower, upper, color=color, alpha=0.22, linewidth=0, label=label)
 
 
+def legend(ax: Axes, **options: Any) -> None:
+    """Set a legend that lists each label once, however often the axes have been drawn on."""
+    entries: dict[str, Any] = {}
+    for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
+        entries.setdefault(label, handle)
+    ax.legend(list(entries.values()), list(entries), **options)
+
+
 def legend_above(ax: Axes) -> None:
-    """Set a legend in one row, in space cleared above the data."""
+    """Set a legend in two columns, in space cleared above the data."""
+    rows = math.ceil(len(set(ax.get_legend_handles_labels()[1])) / 2)
     low, high = ax.get_ylim()
-    ax.set_ylim(low, high + 0.16 * (high - low))
-    ax.legend(loc="upper right", ncols=2, frameon=False)
+    ax.set_ylim(low, high + (0.04 + 0.12 * rows) * (high - low))
+    legend(ax, loc="upper right", ncols=2, frameon=False)
 
 
 def draw_interval(ax: Axes, interval: tuple[float, float], alpha: float) -> None:
@@ -101,20 +133,42 @@ class FrequencyAxis:
         return 2 * np.pi / freq if self._periods else freq
 
     def label(self, ax: Axes) -> None:
-        """Set the scale, ticks and labels."""
+        """Set the scale, ticks and labels, replacing those of an earlier call."""
+        for child in list(ax.child_axes):
+            if child.get_label() == _TOP_AXIS:
+                child.remove()
         period_label = f"Period ({self._unit})"
         if self._periods:
             ax.set(xscale="log", xlabel=period_label)
-            from matplotlib import ticker
-
-            decades = np.ptp(np.log10(ax.get_xlim()))
-            ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 3.5 else (1,)))
-            ax.xaxis.set_major_formatter("{x:g}")
-            ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+            ticks = self._period_ticks(*ax.get_xlim())
+            ax.set_xticks(ticks, list(map(str, ticks)))
+            ax.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
             return
         ax.set(xlim=(0, np.pi), xlabel="Frequency (radians)")
         ax.set_xticks(np.pi * np.arange(5) / 4, ["0", "π/4", "π/2", "3π/4", "π"])
-        periods = np.array([48, 12, 6, 4, 3, 2] if self._unit == "months" else [32, 10, 6, 4, 3, 2])
+        periods = np.array(_TOP_PERIODS.get(self._unit, _OTHER_TOP_PERIODS))
         top = ax.secondary_xaxis("top")
+        top.set_label(_TOP_AXIS)
         top.set_xticks(2 * np.pi / periods, list(map(str, periods)))
         top.set_xlabel(period_label)
+
+    def _period_ticks(self, low: float, high: float) -> list[int]:
+        """Return the calendar's cycles, and round periods wherever those leave room."""
+        decades = math.log10(high / low)
+        calendar = _CALENDAR_PERIODS.get(self._unit, ())
+        candidates = _round_numbers(high, decades)
+        if self._unit in ("months", "quarters"):
+            year = calendar[0]
+            candidates = [year // 2, *(year * count for count in candidates)]
+        ticks: list[int] = []
+        for period in (*calendar, 2, *candidates):
+            has_room = all(abs(math.log10(period / tick)) > decades / 14 for tick in ticks)
+            if low <= period <= high and has_room:
+                ticks.append(period)
+        return sorted(ticks)
+
+
+def _round_numbers(high: float, decades: float) -> list[int]:
+    """Return 1, 2, 5, 10, 20 … to beyond `high`, or only the powers of ten for a long axis."""
+    digits = (1, 2, 5) if decades < 3.5 else (1,)
+    return [digit * 10**power for power in range(math.ceil(math.log10(high))) for digit in digits]
