@@ -188,7 +188,7 @@ class GLCM(SpectralModel):
             found = polish(objective, np.vstack([search_one(objective, lam), *starts]), lam)
 
         (spectrum,) = fitted_spectra(objective, found.a, np.array([lam]))
-        converged, on_boundary = bool(found.converged[0]), bool(spectrum._poles)
+        converged, on_boundary = bool(found.converged[0]), bool(spectrum._shape.poles)
         for failed, note, category in (
             (on_boundary, _ON_BOUNDARY, BoundaryWarning),
             (not converged, _NOT_CONVERGED, ConvergenceWarning),

@@ -225,7 +225,7 @@ class GeneralisedYuleWalker(SpectralModel):
             if power in self._grid[0][[0, -1]]:
                 notes.append(self._warn_at_edge(power, "power_bounds"))
         root = self._with_kurtosis(self._gaussian_root(power), excess)
-        estimate = SpectralEstimate(spectrum, root, True, bool(spectrum._poles), notes)
+        estimate = SpectralEstimate(spectrum, root, True, bool(spectrum._shape.poles), notes)
         llf = float(self._likelihoods(power, np.array([self.order]))[0])
         return SpectralResultsWrapper(
             GeneralisedYuleWalkerResults(self, complete_fit(self, estimate, llf))

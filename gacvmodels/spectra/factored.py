@@ -6,32 +6,39 @@ import math
 from abc import abstractmethod
 from functools import cached_property, reduce
 from itertools import combinations
+from typing import ClassVar
 
 import numpy as np
 from scipy import signal
 
 from gacvmodels.core.typing import Array
 from gacvmodels.spectra.base import Spectrum
-from gacvmodels.spectra.factors import Factor, add_pole
+from gacvmodels.spectra.factors import SMALL_LINK, Factor, SeasonalFactor, Term, add_pole
+from gacvmodels.spectra.shape import Shape
 
 
-class FactoredSpectrum(Spectrum):
-    """``2πf = scale × Π |1 + λ_i a_i(z)|^(2/λ_i)``. A family says what the terms are."""
+class FactoredShape(Shape):
+    """The shape of ``2πf = scale × Π |1 + λ_i a_i(z)|^(2/λ_i)``."""
 
-    @abstractmethod
-    def _terms(self) -> tuple[float, list[tuple[Array, float]]]:
-        """Return the scale and each factor's ``(a, λ)``."""
+    def __init__(self, scale: float, terms: list[Term]) -> None:
+        self._scale = scale
+        self._factors: list[Factor | SeasonalFactor] = []
+        #: The terms that are not flat, with no root inside the unit circle.
+        self.terms: list[Term] = []
+        for a, lam, period in terms:
+            if a.any():
+                factor = Factor(a, lam)
+                self._factors.append(factor if period == 1 else SeasonalFactor(factor, period))
+                self.terms.append(Term(factor.a, lam, period))
 
     @cached_property
-    def _factors(self) -> list[Factor]:
-        return [Factor(a, lam) for a, lam in self._terms()[1] if a.any()]
+    def log_variance(self) -> float:
+        """The logarithm of the prediction error variance σ²."""
+        return math.log(self._scale) + sum(factor.log_scale for factor in self._factors)
 
     @cached_property
-    def _log_variance(self) -> float:
-        return math.log(self._terms()[0]) + sum(factor.log_scale for factor in self._factors)
-
-    @cached_property
-    def _poles(self) -> dict[float, float]:
+    def poles(self) -> dict[float, float]:
+        """For each frequency near which f is a power of the distance, the exponent."""
         poles: dict[float, float] = {}
         for factor in self._factors:
             for angle, exponent in factor.poles.items():
@@ -39,51 +46,82 @@ class FactoredSpectrum(Spectrum):
         return poles
 
     @property
-    def _degree(self) -> float:
-        return sum(factor.a.size for factor in self._factors)
+    def degree(self) -> float:
+        """The total degree of the polynomials."""
+        return sum(factor.degree for factor in self._factors)
 
-    def _log_regular(self, freq: Array) -> Array:
+    def log_regular(self, freq: Array) -> Array:
+        """Return the log shape without the poles."""
         return sum((factor.log_regular(freq) for factor in self._factors), np.zeros(freq.shape))
 
-    def _landmarks(self) -> Array:
+    def landmarks(self) -> Array:
+        """Return the angles of the roots."""
         return np.abs(np.angle(np.concatenate([[], *(factor.roots for factor in self._factors)])))
 
-    def _cepstrum(self, nlags: int) -> Array:
+    def cepstrum(self, nlags: int) -> Array:
+        """Return the cepstrum of the shape, c_0 = 0 included."""
         return sum((factor.cepstrum(nlags) for factor in self._factors), np.zeros(nlags + 1))
 
-    def _weights(self, length: int, sign: int) -> Array:
+    def weights(self, length: int, sign: int) -> Array:
+        """Return the MA(∞) weights for a sign of 1, or the AR(∞) weights for -1."""
         series = [factor.weights(length, sign) for factor in self._factors]
         if not series:
             return np.eye(1, length)[0]
         return reduce(lambda left, right: signal.convolve(left, right)[:length], series)
 
-    def _szego_sum(self) -> float:
+    def szego_sum(self) -> float:
+        """Return Σ k c_k² for a spectrum without poles."""
         total = sum(factor.szego_sum() for factor in self._factors)
         for one, other in combinations(self._factors, 2):
-            products = np.outer(one.roots, other.roots)
-            total -= 2 * np.log(1 - products).sum().real / (one.lam * other.lam)
+            if min(abs(one.lam), abs(other.lam)) < SMALL_LINK:
+                # The roots say nothing at a link of zero, but there the cepstrum soon ends.
+                nlags = 20 * max(one.degree, other.degree)
+                total += 2 * np.arange(nlags + 1) @ (one.cepstrum(nlags) * other.cepstrum(nlags))
+            else:
+                products = np.outer(one.roots, other.roots)
+                total -= 2 * np.log(1 - products).sum().real / (one.lam * other.lam)
         return float(total)
 
+
+class FactoredSpectrum(Spectrum):
+    """``2πf = scale × Π |1 + λ_i a_i(z)|^(2/λ_i)``. A family says what the terms are."""
+
+    @abstractmethod
+    def _terms(self) -> tuple[float, list[Term]]:
+        """Return the scale and the terms."""
+
+    @cached_property
+    def _shape(self) -> FactoredShape:
+        return FactoredShape(*self._terms())
+
     def _power(self, power: float) -> Spectrum:
-        terms = [(f.a * power, f.lam / power) for f in self._factors] if power else []
-        return ProductSpectrum(math.exp(power * self._log_variance), terms)
+        terms = []
+        if power:
+            terms = [Term(a * power, lam / power, period) for a, lam, period in self._shape.terms]
+        return ProductSpectrum(math.exp(power * self._shape.log_variance), terms)
 
 
 class ProductSpectrum(FactoredSpectrum):
     """A product of factors that belongs to no named family."""
 
-    def __init__(self, sigma2: float, terms: list[tuple[Array, float]]) -> None:
+    _stored: ClassVar = {"sigma2": "sigma2", "given_terms": "_given_terms"}
+
+    def __init__(self, sigma2: float, terms: list[Term]) -> None:
         self.sigma2, self._given_terms = sigma2, terms
 
-    def _terms(self) -> tuple[float, list[tuple[Array, float]]]:
-        return self.sigma2, self._given_terms
+    def _terms(self) -> tuple[float, list[Term]]:
+        # A file gives the terms back as plain tuples.
+        return self.sigma2, [Term(*term) for term in self._given_terms]
 
     def __repr__(self) -> str:
-        factors = [
-            f"|poly{np.r_[1.0, lam * a].round(4).tolist()}|^{2 / lam:.4g}"
-            if lam
-            else f"exp(cepstrum{a.round(4).tolist()})"
-            for a, lam in self._given_terms
-            if a.any()
-        ]
-        return f"Spectrum({' * '.join([f'{self.sigma2:.4g}', *factors])})"
+        scale, terms = self._terms()
+        factors = [_describe(term) for term in terms if term.a.any()]
+        return f"Spectrum({' * '.join([f'{scale:.4g}', *factors])})"
+
+
+def _describe(term: Term) -> str:
+    variable = "" if term.period == 1 else f"(z^{term.period})"
+    if term.lam == 0:
+        return f"exp(cepstrum{term.a.round(4).tolist()}{variable})"
+    polynomial = np.r_[1.0, term.lam * term.a].round(4).tolist()
+    return f"|poly{polynomial}{variable}|^{2 / term.lam:.4g}"

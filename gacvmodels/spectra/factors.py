@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
@@ -14,6 +15,21 @@ from gacvmodels.core.typing import Array
 #: Below this |λ|, ln|b|² / λ goes through log1p.
 SMALL_LINK = 1e-2
 _BAND_ELEMENTS = 2**20
+
+
+class Term(NamedTuple):
+    """The gain ``|1 + lam Σ a_k z^(period k)|^(2/lam)``, as plain numbers."""
+
+    a: Array
+    lam: float
+    period: int = 1
+
+
+def memory_term(polynomial: list[float], d: float) -> Term:
+    """Return the term for the gain of ``polynomial(z)**-d``."""
+    if abs(d) < 1e-100:
+        return Term(np.empty(0), 0.0)
+    return Term(-d * np.array(polynomial[1:]), -1 / d)
 
 
 def log_gain(real: Array, imag: Array, lam: float) -> Array:
@@ -74,6 +90,11 @@ class Factor:
         total = lag_sum(self._regular, freq)
         return log_gain(total.real, total.imag, self.lam)
 
+    @property
+    def degree(self) -> int:
+        """The degree of b."""
+        return self.a.size
+
     def cepstrum(self, nlags: int) -> Array:
         """Return c_0 = 0, c_1 … c_nlags, from the power series of z a'(z) / b(z)."""
         lags = np.arange(nlags + 1)
@@ -109,6 +130,47 @@ class Factor:
         scaled = polynomials.step_down(self.a, self.lam)
         squares = np.maximum((self.lam * scaled) ** 2, 1e-300)
         return float(np.arange(1, scaled.size + 1) @ (scaled**2 * -np.log1p(-squares) / squares))
+
+
+class SeasonalFactor:
+    """A `Factor` in z**period. It repeats itself `period` times round the circle."""
+
+    def __init__(self, base: Factor, period: int) -> None:
+        self._base, self._period = base, period
+        self.lam, self.log_scale, self.degree = base.lam, base.log_scale, base.degree * period
+        self.poles: dict[float, float] = {}
+        turns = 2 * np.pi * np.arange(period + 1)
+        for angle, exponent in base.poles.items():
+            copies = np.unique(np.r_[turns + angle, turns - angle].round(12)) / period
+            for copy in copies[(copies > -1e-9) & (copies < np.pi + 1e-9)]:
+                add_pole(self.poles, copy, exponent)
+
+    @cached_property
+    def roots(self) -> Array:
+        """The inverse roots of b(z**period)."""
+        turns = np.exp(2j * np.pi * np.arange(self._period) / self._period)
+        return np.outer(self._base.roots ** (1 / self._period), turns).ravel()
+
+    def log_regular(self, freq: Array) -> Array:
+        """Return the log gain without the unit roots."""
+        return self._base.log_regular(self._period * freq)
+
+    def cepstrum(self, nlags: int) -> Array:
+        """Return c_0 = 0, c_1 … c_nlags."""
+        return self._spread(self._base.cepstrum(nlags // self._period), nlags + 1)
+
+    def weights(self, length: int, sign: int) -> Array:
+        """Return the power series of b(z**period)^(sign/λ)."""
+        return self._spread(self._base.weights((length - 1) // self._period + 1, sign), length)
+
+    def szego_sum(self) -> float:
+        """Return Σ k c_k²."""
+        return self._period * self._base.szego_sum()
+
+    def _spread(self, series: Array, length: int) -> Array:
+        spread = np.zeros(length)
+        spread[:: self._period] = series
+        return spread
 
 
 def add_pole(poles: dict[float, float], angle: float, exponent: float) -> None:

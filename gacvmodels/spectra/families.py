@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from gacvmodels.core.arguments import as_float, as_vector
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.spectra.base import Spectrum
 from gacvmodels.spectra.factored import FactoredSpectrum
+from gacvmodels.spectra.factors import Term, memory_term
 
 
 class _Family(FactoredSpectrum):
@@ -22,22 +24,15 @@ class _Family(FactoredSpectrum):
                 return f"[{', '.join(map(show, value))}]"
             return f"{value:.6g}"
 
-        arguments = (f"{name}={show(value)}" for name, value in self._state().items())
+        arguments = (f"{name}={show(value)}" for name, value in self.__getstate__().items())
         return f"{type(self).__name__}({', '.join(arguments)})"
 
     def __setattr__(self, name: str, value: object) -> None:
-        if name in self._state():  # derived values are cached
+        if name in self.__getstate__():  # derived values are cached
             raise AttributeError(f"A spectrum is immutable: build a new one to change {name}.")
         if isinstance(value, np.ndarray):
             value.flags.writeable = False
         super().__setattr__(name, value)
-
-
-def memory_term(polynomial: list[float], d: float) -> tuple[Array, float]:
-    """Return the term ``(a, λ)`` for the gain of ``polynomial(z)**-d``."""
-    if abs(d) < 1e-100:
-        return np.empty(0), 0.0
-    return -d * np.array(polynomial[1:]), -1 / d
 
 
 class CepstralSpectrum(_Family):
@@ -62,13 +57,15 @@ class CepstralSpectrum(_Family):
     [1.0, 0.5, 0.25]
     """
 
+    _stored: ClassVar = {"a": "a", "lam": "lam", "sigma2": "sigma2"}
+
     def __init__(self, a: Data, lam: float, sigma2: float = 1.0) -> None:
         self.a = as_vector(a, "a")
         self.lam = as_float(lam, "lam")
         self.sigma2 = as_float(sigma2, "sigma2", above=0)
 
-    def _terms(self) -> tuple[float, list[tuple[Array, float]]]:
-        return self.sigma2, [(self.a, self.lam)]
+    def _terms(self) -> tuple[float, list[Term]]:
+        return self.sigma2, [Term(self.a, self.lam)]
 
     def _power(self, power: float) -> Spectrum:
         return CepstralSpectrum(self.a * power, self.lam / (power or 1), self.sigma2**power)
@@ -94,6 +91,8 @@ class ARFIMASpectrum(_Family):
     [0.7353, 1.0, 1.5625]
     """
 
+    _stored: ClassVar = {"ar": "ar", "d": "d", "ma": "ma", "sigma2": "sigma2"}
+
     def __init__(self, ar: Data = (), d: float = 0.0, ma: Data = (), sigma2: float = 1.0) -> None:
         self.ar = as_vector(ar, "ar")
         self.d = as_float(d, "d, for a stationary process,", below=0.5)
@@ -106,8 +105,8 @@ class ARFIMASpectrum(_Family):
                 "and difference away any unit root."
             )
 
-    def _terms(self) -> tuple[float, list[tuple[Array, float]]]:
-        return self.sigma2, [(self.ar, -1.0), (self.ma, 1.0), memory_term([1, -1], self.d)]
+    def _terms(self) -> tuple[float, list[Term]]:
+        return self.sigma2, [Term(self.ar, -1.0), Term(self.ma, 1.0), memory_term([1, -1], self.d)]
 
 
 class GegenbauerSpectrum(_Family):
@@ -129,6 +128,8 @@ class GegenbauerSpectrum(_Family):
     [5.24, -3.6, 1.0]
     """
 
+    _stored: ClassVar = {"nu": "nu", "d": "d", "sigma2": "sigma2"}
+
     def __init__(self, nu: float, d: float, sigma2: float = 1.0) -> None:
         self.nu = as_float(nu, "nu")
         if abs(self.nu) > 1:
@@ -137,7 +138,7 @@ class GegenbauerSpectrum(_Family):
         self.d = as_float(d, "d, for a stationary process,", below=limit)
         self.sigma2 = as_float(sigma2, "sigma2", above=0)
 
-    def _terms(self) -> tuple[float, list[tuple[Array, float]]]:
+    def _terms(self) -> tuple[float, list[Term]]:
         return self.sigma2, [memory_term([1, -2 * self.nu, 1], self.d)]
 
 
@@ -160,6 +161,8 @@ class CycleSpectrum(_Family):
     [0.448, 1.0]
     """
 
+    _stored: ClassVar = {"rho": "rho", "frequency": "frequency", "sigma2": "sigma2"}
+
     def __init__(self, rho: float, frequency: float, sigma2: float = 1.0) -> None:
         self.rho = as_float(rho, "rho", 0, 1)
         self.frequency = as_float(frequency, "frequency")
@@ -170,9 +173,9 @@ class CycleSpectrum(_Family):
             )
         self.sigma2 = as_float(sigma2, "sigma2", above=0)
 
-    def _terms(self) -> tuple[float, list[tuple[Array, float]]]:
+    def _terms(self) -> tuple[float, list[Term]]:
         root = self.rho * np.exp(1j * self.frequency)
         at_zero, at_pi = abs(1 - root), abs(1 + root)  # the MA part's modulus at the two ends
         ar = np.array([2 * root.real, -(self.rho**2)])
         ma = np.array([(at_zero - at_pi) / (at_zero + at_pi)])
-        return self.sigma2 * (at_zero + at_pi) ** 2 / 4, [(ar, -1.0), (ma, 1.0)]
+        return self.sigma2 * (at_zero + at_pi) ** 2 / 4, [Term(ar, -1.0), Term(ma, 1.0)]

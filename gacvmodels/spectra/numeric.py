@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,18 +13,41 @@ from gacvmodels.core.periodogram import LOG_2PI
 from gacvmodels.core.quadrature import cosine_coefficients
 from gacvmodels.core.typing import Array
 from gacvmodels.spectra.base import Spectrum
+from gacvmodels.spectra.shape import Shape
 
 
 class NumericSpectrum(Spectrum):
     """The spectrum with ``2πf = (2π function)**power``."""
 
+    _stored: ClassVar = {"function": "_function", "exponent": "_exponent"}
+
     def __init__(self, function: Callable[[Array], Array], power: float = 1.0) -> None:
         self._function, self._exponent = function, power
-        self._log_density(np.linspace(0.01, 3.13, 7))
+        self._shape.check_density()
 
     def __repr__(self) -> str:
         name = getattr(self._function, "__name__", type(self._function).__name__)
-        return f"Spectrum({name})" + f".power_transform({self._exponent:g})" * (self._exponent != 1)
+        if self._exponent == 1:
+            return f"Spectrum({name})"
+        return f"Spectrum({name}).power_transform({self._exponent:g})"
+
+    @cached_property
+    def _shape(self) -> NumericShape:
+        return NumericShape(self._function, self._exponent)
+
+    def _power(self, power: float) -> Spectrum:
+        return NumericSpectrum(self._function, self._exponent * power)
+
+
+class NumericShape(Shape):
+    """The shape of a power of a density function, by quadrature alone."""
+
+    def __init__(self, function: Callable[[Array], Array], exponent: float) -> None:
+        self._function, self._exponent = function, exponent
+
+    def check_density(self) -> None:
+        """Refuse a function that is not positive and finite at a few trial frequencies."""
+        self._log_density(np.linspace(0.01, 3.13, 7))
 
     def _log_density(self, freq: Array) -> Array:
         """Return ln(2πf), f being the function's density raised to this spectrum's exponent."""
@@ -50,39 +74,43 @@ class NumericSpectrum(Spectrum):
         return sums
 
     @cached_property
-    def _log_variance(self) -> float:
+    def log_variance(self) -> float:
+        """The logarithm of the prediction error variance σ²."""
         return float(self._log_coefficients(0)[0])
 
     @property
-    def _poles(self) -> dict[float, float]:
+    def poles(self) -> dict[float, float]:
+        """None, since the function must be positive and finite."""
         return {}
 
     @property
-    def _degree(self) -> float:
+    def degree(self) -> float:
+        """Infinite, since nothing is known of the function."""
         return math.inf
 
-    def _log_regular(self, freq: Array) -> Array:
-        return self._log_density(freq) - self._log_variance
+    def log_regular(self, freq: Array) -> Array:
+        """Return the log shape."""
+        return self._log_density(freq) - self.log_variance
 
-    def _cepstrum(self, nlags: int) -> Array:
+    def cepstrum(self, nlags: int) -> Array:
+        """Return the cepstrum of the shape, c_0 = 0 included."""
         return np.r_[0.0, self._log_coefficients(nlags)[1:]]
 
-    def _weights(self, length: int, sign: int) -> Array:
-        slopes = sign * np.arange(length) * self._cepstrum(length - 1)
+    def weights(self, length: int, sign: int) -> Array:
+        """Return the MA(∞) weights for a sign of 1, or the AR(∞) weights for -1."""
+        slopes = sign * np.arange(length) * self.cepstrum(length - 1)
         weights = np.ones(length)
         for lag in range(1, length):
             weights[lag] = slopes[lag:0:-1] @ weights[:lag] / lag
         return weights
 
-    def _szego_sum(self) -> float:
+    def szego_sum(self) -> float:
+        """Return Σ k c_k², summed until it settles."""
         for nlags in (2**9, 2**13, 2**17):
-            terms = np.arange(nlags + 1) * self._cepstrum(nlags) ** 2
+            terms = np.arange(nlags + 1) * self.cepstrum(nlags) ** 2
             if terms[nlags // 2 :].sum() < 1e-9 * (1 + terms.sum()):
                 return float(terms.sum())
         raise ValueError(
             "The sum that defines the mutual information does not converge. It is infinite if "
             "the density has a pole, a zero or a jump."
         )
-
-    def _power(self, power: float) -> Spectrum:
-        return NumericSpectrum(self._function, self._exponent * power)

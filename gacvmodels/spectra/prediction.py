@@ -10,7 +10,7 @@ from scipy import fft, signal
 
 from gacvmodels.core import toeplitz
 from gacvmodels.core.typing import Array
-from gacvmodels.spectra.base import Spectrum
+from gacvmodels.spectra.base import Spectrum, shape_of
 
 #: Beyond this ratio of variance to prediction error variance, autocovariances lose the latter.
 _MAX_VARIANCE_RATIO = 1e10
@@ -26,22 +26,22 @@ class Predictor:
     """
 
     def __init__(self, spectrum: Spectrum) -> None:
-        self._spectrum = spectrum
+        self._shape = shape_of(spectrum)
 
     @cached_property
     def conditional(self) -> bool:
         """Whether values before the sample are taken to be zero."""
-        return self._spectrum._log_power_mean(1.0) > math.log(_MAX_VARIANCE_RATIO)
+        return self._shape.log_power_mean(1.0) > math.log(_MAX_VARIANCE_RATIO)
 
     def _filter(self, nobs: int, steps: int = 0) -> tuple[Array, int]:
         """Return the AR(∞) weights, and how many observations need exact prediction."""
-        if math.isinf(self._spectrum._degree) and not self.conditional:
+        if math.isinf(self._shape.degree) and not self.conditional:
             return np.ones(1), nobs
-        weights = self._spectrum._weights(nobs + steps, -1)
+        weights = self._shape.weights(nobs + steps, -1)
         reach = int(np.flatnonzero(np.abs(weights) > _NEGLIGIBLE)[-1]) + 1
         if self.conditional:
             return weights[:reach], 0
-        return weights[:reach], reach if reach + self._spectrum._degree < nobs else nobs
+        return weights[:reach], reach if reach + self._shape.degree < nobs else nobs
 
     def innovations(self, rows: Array) -> tuple[Array, Array]:
         """Return the one-step errors of each row, and their variances."""
@@ -51,7 +51,7 @@ class Predictor:
         if head < nobs:
             errors[:] = [_convolve(row, weights) for row in rows]
         if head:
-            acov = self._spectrum._shape_acov(head)
+            acov = self._shape.acov(head)
             errors[:, :head], variances[:head] = toeplitz.innovations(acov, rows[:, :head])
         return errors, variances
 
@@ -66,10 +66,10 @@ class Predictor:
         nobs, steps = values.size, shocks.shape[1]
         weights, head = self._filter(nobs, steps)
         if not nobs and not self.conditional:
-            return np.zeros(steps), np.repeat(self._spectrum._shape_acov(1), steps), shocks
+            return np.zeros(steps), np.repeat(self._shape.acov(1), steps), shocks
         if nobs and head == nobs:
-            return toeplitz.forecast(self._spectrum._shape_acov(nobs + steps), values, shocks)
-        responses = self._spectrum._weights(steps, 1)
+            return toeplitz.forecast(self._shape.acov(nobs + steps), values, shocks)
+        responses = self._shape.weights(steps, 1)
         padded = np.r_[values[-weights.size :], np.zeros(steps)]
         mean = -_convolve(_convolve(padded, weights)[-steps:], responses)
         return mean, np.cumsum(responses**2), _respond(shocks, responses)
@@ -77,17 +77,17 @@ class Predictor:
     def simulate(self, nobs: int, paths: int, rng: np.random.Generator) -> Array:
         """Return independent paths, one in each row, in the data's units."""
         if not self.conditional:
-            return self._spectrum._paths(nobs, paths, rng)
-        shocks = rng.standard_normal((paths, nobs)) * math.exp(self._spectrum._log_variance / 2)
-        return _respond(shocks, self._spectrum._weights(nobs, 1))
+            return self._shape.paths(nobs, paths, rng)
+        shocks = rng.standard_normal((paths, nobs)) * math.exp(self._shape.log_variance / 2)
+        return _respond(shocks, self._shape.weights(nobs, 1))
 
     def covariance(self, rows: Array) -> Array:
         """Return the covariance of the linear combinations ``rows @ series``."""
         nobs = rows.shape[1]
         if self.conditional:
-            loadings = _respond(rows[:, ::-1], self._spectrum._weights(nobs, 1))
+            loadings = _respond(rows[:, ::-1], self._shape.weights(nobs, 1))
             return loadings @ loadings.T
-        acov = np.trim_zeros(self._spectrum._shape_acov(nobs), "b")
+        acov = np.trim_zeros(self._shape.acov(nobs), "b")
         size = fft.next_fast_len(nobs + acov.size, real=True)
         gain = 2 * fft.rfft(acov, size).real - acov[0]
         return np.array([rows @ fft.irfft(fft.rfft(row, size) * gain, size)[:nobs] for row in rows])
