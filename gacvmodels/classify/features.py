@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,13 +12,14 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import distance
 
-from gacvmodels.classify.panel import Panel, as_panel
+from gacvmodels.classify.panel import Members, Panel, members_of, validate
 from gacvmodels.core.arguments import as_bool, as_int, check_memory
 from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.pooling import PooledPeriodogram, as_power, choose_lags, choose_pool
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.core.units import rescale
 from gacvmodels.profile.variance import profile_powers
+from gacvmodels.spectra.base import Spectrum
 
 
 def gacf_rows(periodogram: Periodogram, power: float, nlags: int, pool: Any) -> Array:
@@ -28,18 +31,86 @@ def gacf_rows(periodogram: Periodogram, power: float, nlags: int, pool: Any) -> 
     return gacf
 
 
-def _gacf_task(power: Any, nlags: Any, pool: Any) -> partial[Array]:
-    return partial(gacf_rows, power=as_power(power), nlags=as_int(nlags, "nlags", 1), pool=pool)
-
-
 def _profile_rows(periodogram: Periodogram, powers: Array, pool: int) -> Array:
     return PooledPeriodogram(periodogram, pool, powers.min()).log_profile(powers)
 
 
-def _distances(points: Array, panel: Panel, log_scale: float = 0.0) -> pd.DataFrame:
-    check_memory(3 * len(points) ** 2, f"A distance matrix of {len(points)} series")
+def _exact_gacf_row(spectrum: Spectrum, power: float, nlags: int) -> Array:
+    """Return what `gacf_rows` estimates."""
+    gacf = spectrum.gacf(power, nlags).to_numpy()
+    return np.r_[power * _exact_profile_row(spectrum, np.array([power])), gacf[1:]]
+
+
+def _exact_profile_row(spectrum: Spectrum, powers: Array) -> Array:
+    """Return what `_profile_rows` estimates."""
+    profile = spectrum.variance_profile(powers).to_numpy()
+    diverges = (profile == 0) | np.isinf(profile)
+    if diverges.any():
+        raise ValueError(
+            f"Its power mean diverges at power {powers[diverges][0]:g}, as it does with long "
+            "memory or a root on the unit circle. Choose powers nearer zero."
+        )
+    return np.log(profile)
+
+
+@dataclass(frozen=True)
+class _MixedPanel:
+    """Series, whose features are estimated, and spectra by position, whose features are exact."""
+
+    names: pd.Index
+    series: Panel
+    spectra: dict[int, Spectrum]
+
+    @classmethod
+    def of(cls, members: Members) -> _MixedPanel:
+        """Set the spectra apart, and validate the rest."""
+        names, items = members
+        if isinstance(items, pd.DataFrame):
+            return cls(names, validate(members), {})
+        spectra = {at: item for at, item in enumerate(items) if isinstance(item, Spectrum)}
+        others = [item for at, item in enumerate(items) if at not in spectra]
+        return cls(names, validate(Members(names.delete(list(spectra)), others)), spectra)
+
+    def rows(
+        self,
+        estimate: Callable[[Periodogram], Array],
+        exact: Callable[[Spectrum], Array],
+        n_jobs: int | None,
+        progress: bool,
+    ) -> Array:
+        """Return a row of features for each member, in the panel's order."""
+        if not self.spectra:
+            return self.series.map(estimate, n_jobs, progress)
+        rows = list(self.series.map(estimate, n_jobs, progress)) if self.series.series else []
+        for position, spectrum in self.spectra.items():
+            try:
+                rows.insert(position, exact(spectrum))
+            except ValueError as error:
+                raise ValueError(f"Spectrum {self.names[position]}: {error}") from None
+        return np.array(rows)
+
+
+def _gacf_table(
+    members: Members, power: Any, nlags: Any, pool: Any, n_jobs: int | None, progress: bool
+) -> Array:
+    power, nlags = as_power(power), as_int(nlags, "nlags", 1)
+    estimate = partial(gacf_rows, power=power, nlags=nlags, pool=pool)
+    exact = partial(_exact_gacf_row, power=power, nlags=nlags)
+    return _MixedPanel.of(members).rows(estimate, exact, n_jobs, progress)
+
+
+def _check_matrix_fits(count: int) -> None:
+    check_memory(
+        1.6 * count**2,
+        f"A distance matrix of {count:,} series",
+        "Cluster the rows of gacf_features instead, which needs no such matrix, or pass fewer "
+        "series. A frame or array has a column for each series.",
+    )
+
+
+def _distances(points: Array, names: pd.Index, log_scale: float = 0.0) -> pd.DataFrame:
     condensed = rescale(distance.pdist(points), log_scale, "the distance")
-    return pd.DataFrame(distance.squareform(condensed), panel.names, panel.names)
+    return pd.DataFrame(distance.squareform(condensed), names, names, copy=False)
 
 
 def gacf_features(
@@ -56,8 +127,9 @@ def gacf_features(
     Parameters
     ----------
     panel : DataFrame, array, dict or list
-        A frame or array with a column for each series, or a dict or list of series. Lengths may
-        differ; missing values at the ends of a column are trimmed.
+        A frame or array with a column for each series, series stacked under a MultiIndex, or a
+        dict or list of series. Lengths may differ; missing values at the ends of a column are
+        trimmed. An item of a dict or list may be a `Spectrum`, whose values are exact.
     power, nlags, pool
         As in `GACF`, whose values each row repeats.
     n_jobs : int, optional
@@ -77,9 +149,9 @@ def gacf_features(
     >>> gm.gacf_features(panel, power=1, nlags=2).round(1).to_numpy().tolist()
     [[0.3, 0.1], [0.9, 0.8]]
     """
-    task, panel = _gacf_task(power, nlags, pool), as_panel(panel)
-    rows = panel.map(task, n_jobs, progress)[:, 1:]
-    return pd.DataFrame(rows, panel.names, pd.RangeIndex(1, nlags + 1, name="lag"))
+    members = members_of(panel)
+    rows = _gacf_table(members, power, nlags, pool, n_jobs, progress)[:, 1:]
+    return pd.DataFrame(rows, members.names, pd.RangeIndex(1, nlags + 1, name="lag"))
 
 
 def gacv_distance(
@@ -95,7 +167,8 @@ def gacv_distance(
     """Return the distances between the powers of the spectra of many series.
 
     The squared distance is ``(Δγ_0)² + 2 Σ (Δγ_k)²`` over lags 1 … `nlags`. A power of 1 gives
-    the Euclidean distance between spectra, and 1/2 the Hellinger distance.
+    the Euclidean distance between spectra, and 1/2 the Hellinger distance. A `Spectrum` among the
+    series gives the distance from each of them to that model.
 
     Parameters
     ----------
@@ -121,15 +194,21 @@ def gacv_distance(
     >>> groups = fcluster(tree, 2, "maxclust")
     >>> bool(groups[0] == groups[1] != groups[2] == groups[3])
     True
+
+    Which of two models is a series nearer to?
+
+    >>> models = {"positive": spectra[0], "negative": spectra[2]}
+    >>> gm.gacv_distance({"y": panel[3], **models}, power=0.5, nlags=5).loc["y", [*models]].idxmin()
+    'negative'
     """
-    normalise, task = as_bool(normalise, "normalise"), _gacf_task(power, nlags, pool)
-    panel = as_panel(panel)
-    rows = panel.map(task, n_jobs, progress)
+    normalise, members = as_bool(normalise, "normalise"), members_of(panel)
+    _check_matrix_fits(len(members.names))
+    rows = _gacf_table(members, power, nlags, pool, n_jobs, progress)
     points = np.column_stack([np.ones(len(rows)), math.sqrt(2) * rows[:, 1:]])
     if normalise:
-        return _distances(points, panel)
+        return _distances(points, members.names)
     largest = rows[:, 0].max()
-    return _distances(points * np.exp(rows[:, :1] - largest), panel, largest)
+    return _distances(points * np.exp(rows[:, :1] - largest), members.names, largest)
 
 
 def variance_profile_distance(
@@ -168,7 +247,16 @@ def variance_profile_distance(
     0.0
     """
     normalise, grid = as_bool(normalise, "normalise"), profile_powers(powers, pool)
-    panel = as_panel(panel)
-    pool = choose_pool(pool, min(grid[0], -1) if pool is None else grid[0], panel.shortest)
-    rows = panel.map(partial(_profile_rows, powers=np.r_[grid, 1.0], pool=pool), n_jobs, progress)
-    return _distances((rows[:, :-1] - normalise * rows[:, -1:]) / math.sqrt(grid.size), panel)
+    members = members_of(panel)
+    _check_matrix_fits(len(members.names))
+    mixed = _MixedPanel.of(members)
+    if mixed.series.series:
+        lowest = min(grid[0], -1) if pool is None else grid[0]
+        pool = choose_pool(pool, lowest, mixed.series.shortest)
+    # Power 1 gives the variance, by which a profile is normalised.
+    wanted = np.r_[grid, 1.0] if normalise else grid
+    estimate = partial(_profile_rows, powers=wanted, pool=pool or 1)
+    rows = mixed.rows(estimate, partial(_exact_profile_row, powers=wanted), n_jobs, progress)
+    if normalise:
+        rows = rows[:, :-1] - rows[:, -1:]
+    return _distances(rows / math.sqrt(grid.size), members.names)

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import joblib
 import numpy as np
 import pandas as pd
 
 from gacvmodels.core.arguments import as_int
+from gacvmodels.core.frames import to_pandas
 from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.progress import track
 from gacvmodels.core.screening import looks_nonstationary, warn_nonstationary
 from gacvmodels.core.series import MIN_NOBS, as_array, as_column, as_series, is_usable
 from gacvmodels.core.storage import Stored
-from gacvmodels.core.timeindex import check_index
+from gacvmodels.core.timeindex import check_index, find_stacking
 from gacvmodels.core.typing import Array, Data
 
 #: Blocks hold about this many observations whatever `n_jobs` is, so results do not depend on it.
@@ -57,7 +58,7 @@ class Panel(Stored):
         order = np.argsort(np.concatenate(blocks))
         rows, trending = (np.concatenate(part)[order] for part in zip(*results, strict=True))
         if trending.any():
-            others = f" (like {trending.sum() - 1} more)" * int(trending.sum() > 1)
+            others = f" (like {trending.sum() - 1} more)" if trending.sum() > 1 else ""
             warn_nonstationary(f"Series {self.names[trending.argmax()]}{others}")
         return rows
 
@@ -76,19 +77,58 @@ def _run(
         raise
 
 
-def as_panel(panel: Data) -> Panel:
-    """Validate and copy the columns of a frame or array, or the items of a dict or list."""
+class Members(NamedTuple):
+    """The names and members of a panel, not yet validated: a frame's columns, or a list."""
+
+    names: pd.Index
+    items: pd.DataFrame | list[Any]
+
+
+def members_of(panel: Data) -> Members:
+    """Name the columns of a frame or array, its stacked series, or the items of a dict or list."""
+    panel = to_pandas(panel)
     if isinstance(panel, Mapping):
-        names, columns = pd.Index(list(panel)), list(panel.values())
+        members = Members(pd.Index(list(panel)), list(panel.values()))
     elif isinstance(panel, list | tuple) and not (panel and np.isscalar(panel[0])):
         labels = [getattr(item, "name", None) for item in panel]
         named = None not in labels and len(set(labels)) == len(labels)
-        names, columns = pd.Index(labels if named else range(len(panel))), list(panel)
+        members = Members(pd.Index(labels if named else range(len(panel))), list(panel))
     else:
-        return _from_frame(_as_frame(panel))
-    _check_names(names)
-    pairs = zip(names, columns, strict=True)
-    return Panel(names, [_values(column, name) for name, column in pairs])
+        members = _unstacked(_as_frame(panel))
+    _check_names(members.names)
+    return members
+
+
+def validate(members: Members) -> Panel:
+    """Validate and copy each series."""
+    if isinstance(members.items, pd.DataFrame):
+        return _from_frame(members.items)
+    pairs = zip(members.names, members.items, strict=True)
+    return Panel(members.names, [_values(column, name) for name, column in pairs])
+
+
+def as_panel(panel: Data) -> Panel:
+    """Validate and copy the series of any panel."""
+    return validate(members_of(panel))
+
+
+def _unstacked(frame: pd.DataFrame) -> Members:
+    """Split the series that a MultiIndex stacks, naming them by key and, if need be, column."""
+    if not isinstance(frame.index, pd.MultiIndex) or frame.empty:
+        return Members(frame.columns, frame)
+    stacking, single = find_stacking(frame.index), frame.shape[1] == 1
+    # One column is no panel unless it is stacked, which settles the doubt.
+    keys = sorted(stacking.keys + stacking.doubtful) if single else stacking.keys
+    if not keys:
+        return Members(frame.columns, frame)
+    _check_names(frame.columns)
+    series = {}
+    level = keys if len(keys) > 1 else keys[0]
+    for key, rows in frame.groupby(level=level, sort=False, observed=True, dropna=False):
+        for heading, column in rows.droplevel(keys).items():
+            parts = key if len(keys) > 1 else (key,)
+            series[key if single else (*parts, heading)] = column
+    return Members(pd.Index(list(series)), list(series.values()))
 
 
 def _values(column: Data, name: Any, check_dates: bool = True) -> Array:
@@ -113,7 +153,6 @@ def _check_names(names: pd.Index) -> None:
 
 
 def _from_frame(frame: pd.DataFrame) -> Panel:
-    _check_names(frame.columns)
     if len(frame) < MIN_NOBS <= frame.shape[1]:
         raise ValueError(
             f"panel is too short: it has {len(frame)} rows and {frame.shape[1]} columns. If each "

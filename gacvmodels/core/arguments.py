@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 import numbers
-import os
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from gacvmodels.core.memory import memory_limit
 from gacvmodels.core.typing import Array
 
-_ASSUMED_MEMORY = 64 * 2**30
+#: Requests for fewer bytes than this are granted without looking up the limits.
+_SMALL_REQUEST = 2**25
 
 
 def as_int(value: Any, name: str, minimum: int = 0) -> int:
@@ -32,8 +33,11 @@ def as_float(value: Any, name: str, above: float = -math.inf, below: float = mat
     if not math.isfinite(value):
         raise ValueError(f"{name} must be finite, not {value}.")
     if not above < float(value) < below:
-        limits = [f"above {above:g}"] * (above > -math.inf)
-        limits += [f"below {below:g}"] * (below < math.inf)
+        limits = []
+        if above > -math.inf:
+            limits.append(f"above {above:g}")
+        if below < math.inf:
+            limits.append(f"below {below:g}")
         raise ValueError(f"{name} must be {' and '.join(limits)}, not {value}.")
     return float(value)
 
@@ -74,7 +78,9 @@ def as_grid(value: Any, name: str) -> Array:
 
 def even_grid(low: float, high: float, step: float) -> Array:
     """Return a grid from `low` to `high`, both included, about `step` apart."""
-    return np.linspace(low, high, max(round((high - low) / step), 2) + 1).round(12) + 0.0
+    intervals = (high - low) / step
+    check_memory(4 * intervals, f"A grid from {low:g} to {high:g}", "Narrow the range.")
+    return np.linspace(low, high, max(round(intervals), 2) + 1).round(12) + 0.0
 
 
 def as_bounds(value: Any, name: str) -> tuple[float, float]:
@@ -107,16 +113,16 @@ def check_at_most(value: int, maximum: int, name: str, reason: str, remedy: str 
         )
 
 
-def check_memory(floats: float, request: str) -> None:
-    """Refuse a request whose arrays, `floats` numbers in all, exceed the machine's memory."""
-    try:
-        available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):  # Windows has no sysconf
-        available = _ASSUMED_MEMORY
-    if 8 * floats > available:
+def check_memory(floats: float, request: str, remedy: str = "Ask for less.") -> None:
+    """Refuse a request whose arrays, `floats` numbers in all, exceed the memory on offer."""
+    if 8 * floats < _SMALL_REQUEST:
+        return
+    limit = memory_limit()
+    if 8 * floats > limit.size:
+        needed = min(8 * floats, 10**300) / 2**30  # a Python integer can exceed any float
         raise ValueError(
-            f"{request} would need about {8 * floats / 2**30:,.0f} GiB of memory, and this "
-            f"machine has {available / 2**30:,.0f} GiB. Ask for less."
+            f"{request} would need about {needed:,.1f} GiB of memory, and {limit.source} "
+            f"{max(limit.size, 0) / 2**30:,.1f} GiB. {remedy}"
         )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_NATIVE = (np.ndarray, pd.Series, pd.DataFrame, pd.Index, list, tuple, dict, type(None))
+_NATIVE = (np.ndarray, pd.Series, pd.DataFrame, pd.Index, list, tuple, dict, type, type(None))
 
 
 def to_pandas(data: Any, *, index_dates: bool = True) -> Any:
@@ -25,7 +25,7 @@ def to_pandas(data: Any, *, index_dates: bool = True) -> Any:
         column beside others, it becomes the index. With False it labels the rows and also stays
         a column, which a formula may name.
     """
-    if isinstance(data, _NATIVE) or isinstance(data, type):
+    if isinstance(data, _NATIVE):
         return data
     if hasattr(data, "dims") and hasattr(data, "to_pandas"):
         return _from_xarray(data)

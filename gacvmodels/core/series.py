@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import datetime
-import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gacvmodels.core.cells import find_missing_code, is_missing_code, not_a_number
+from gacvmodels.core.exceptions import DataWarning, warn
 from gacvmodels.core.frames import to_pandas
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.timeindex import check_index, describe, period_unit
@@ -61,8 +61,9 @@ class TimeSeries(Stored):
 
     def sample(self) -> Sample:
         """Return the description that results keep."""
-        span = describe(self.index[0]), describe(self.index[-1])
-        return Sample(self.name, self.nobs, span, period_unit(self.index), self.trimmed)
+        unit = period_unit(self.index)
+        span = describe(self.index[0], unit), describe(self.index[-1], unit)
+        return Sample(self.name, self.nobs, span, unit, self.trimmed)
 
     def standardised(self) -> Array:
         """Return the values with mean zero and variance one."""
@@ -106,7 +107,9 @@ def as_column(data: Data, name: str) -> pd.Series:
                 f"{name} has no columns. If its file is not separated by commas, read it with sep=."
             )
         if data.shape[1] > 1:
-            shown = ", ".join(map(repr, data.columns[:8])) + ", ..." * (data.shape[1] > 8)
+            shown = ", ".join(map(repr, data.columns[:8]))
+            if data.shape[1] > 8:
+                shown += ", ..."
             raise ValueError(
                 f"{name} must be one series, but it has {data.shape[1]} columns ({shown}). "
                 "Select one column."
@@ -154,7 +157,7 @@ def as_floats(column: pd.Series) -> Array:
         try:
             values[row] = _as_number(cells[row])
         except (TypeError, ValueError):
-            raise _not_a_number(column.name, cells[row], _place(column.index, row)) from None
+            raise not_a_number(column.name, cells[row], _place(column.index, row)) from None
     return values
 
 
@@ -162,27 +165,6 @@ def _as_number(cell: Any) -> float:
     if isinstance(cell, np.complexfloating):
         raise TypeError
     return np.nan if isinstance(cell, str) and not cell.strip() else float(cell)
-
-
-def _not_a_number(name: str, cell: Any, place: str) -> Exception:
-    if isinstance(cell, complex | np.complexfloating):
-        return TypeError(f"{name} holds complex values. Pass the real part or the modulus.")
-    if isinstance(cell, datetime.date | datetime.timedelta | pd.Period):
-        return TypeError(f"{name} holds dates, not numbers. Make them the index, with set_index().")
-    if not isinstance(cell, str):
-        return TypeError(f"{name} holds a {type(cell).__name__} at {place}, not a number.")
-    if re.fullmatch(r"\s*[-+]?[\d.]*\d,[\d,.]+\s*", cell):
-        remedy = "read the file with decimal=',' or thousands=',', whichever the comma means"
-    elif re.fullmatch(r"\d{1,4}([-/.])\d\d?\1\d{1,4}", cell):
-        remedy = "make the dates the index, with index_col= or set_index()"
-    elif ";" in cell:
-        remedy = "read the file with sep=';'"
-    else:
-        remedy = (
-            f"if it marks a missing value, read the file with na_values={cell!r}; if it is a "
-            "heading, use skiprows=; for decimal commas, use decimal=','"
-        )
-    return ValueError(f"{name} holds the text {cell!r} at {place}, not a number: {remedy}.")
 
 
 def _place(index: pd.Index, row: int) -> str:
@@ -195,8 +177,10 @@ def complete_rows(
 ) -> slice:
     """Return the rows left after trimming missing ends.
 
-    An infinite value is refused, and so is a NaN inside the series unless `allow_missing`.
+    An infinite value is refused, and so is a NaN inside the series unless `allow_missing`. A
+    value that looks like a code for a missing one draws a warning.
     """
+    warn_of_missing_code(values, index, name)
     if np.isfinite(values).all():
         return slice(0, values.size)
     if np.isinf(values).any():
@@ -221,14 +205,33 @@ def complete_rows(
     return rows
 
 
+def warn_of_missing_code(values: Array, index: pd.Index, name: str) -> None:
+    """Warn if an extreme outlier is a number such as -999, with which files mark missing values."""
+    code = find_missing_code(values)
+    if code is None:
+        return
+    rows = np.flatnonzero(values == code)
+    often = "once, at" if rows.size == 1 else f"{rows.size} times, first at"
+    warn(
+        f"{name} takes the value {code:.7g} {often} {_place(index, int(rows[0]))}. It lies far "
+        "from all the others and looks like a code for a missing value, but is analysed as data. "
+        f"If it is a code, read the file with na_values=[{code:.7g}], or use "
+        f"replace({code!r}, np.nan).",
+        DataWarning,
+    )
+
+
 def is_usable(rows: Array) -> Array:
-    """Mark the rows that are complete and that `check_variation` is sure to pass."""
+    """Mark the rows that are complete and that `as_series` is sure to pass without a word."""
     if rows.shape[1] < MIN_NOBS:
         return np.zeros(len(rows), dtype=bool)
+    lows, highs = rows.min(axis=1), rows.max(axis=1)
     with np.errstate(all="ignore"):
-        spread = np.ptp(rows, axis=1)
+        spread = highs - lows
+    ends = zip(lows.tolist(), highs.tolist(), strict=True)
+    coded = np.array([is_missing_code(low) or is_missing_code(high) for low, high in ends])
     least = np.maximum(2 * _CONSTANT * np.abs(rows[:, 0]), _SPREAD_RANGE[0])
-    return (least < spread) & (spread < _SPREAD_RANGE[1])
+    return (least < spread) & (spread < _SPREAD_RANGE[1]) & ~coded
 
 
 def check_variation(series: TimeSeries) -> None:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import csv
 import html
-import numbers
+import io
+import re
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from itertools import zip_longest
@@ -18,8 +20,14 @@ from statsmodels.iolib.table import SimpleTable
 from gacvmodels.core.arguments import critical_value
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
+from gacvmodels.report.cells import describe_pvalue as describe_pvalue
+from gacvmodels.report.cells import format_frame
+from gacvmodels.report.cells import format_pvalue as format_pvalue
+from gacvmodels.report.cells import format_value as format_value
 
 _WIDTH = 78
+#: A spreadsheet evaluates a cell that starts with one of these signs, unless it is a number.
+_FORMULA = re.compile(r"(?![-+]?(\d+\.?\d*(e[-+]?\d+)?%?)$)[=+@-]")
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {
@@ -34,31 +42,25 @@ _LATEX = str.maketrans(
 )
 
 
-def format_value(value: Any) -> str:
-    """Return a table cell: four decimals where that is informative, else scientific notation."""
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if isinstance(value, numbers.Integral) or not isinstance(value, numbers.Real):
-        return str(value)
-    number = float(value)
-    if np.isnan(number):
-        return ""
-    if number == 0 or 1e-3 <= abs(number) < 1e6:
-        return f"{number:.4f}" if abs(number) < 1000 else f"{number:.2f}"
-    return f"{number:.3e}"
+class _Table(SimpleTable):
+    """A table whose CSV keeps each cell whole, and as text."""
+
+    def as_csv(self, **options: Any) -> str:
+        """Return the title and the rows as CSV; with any option, as statsmodels does."""
+        if options:
+            return super().as_csv(**options)
+        title = [[self.title]] if self.title else []
+        return _as_csv([*title, *([str(cell.data) for cell in row] for row in self)])
 
 
-def format_pvalue(value: float) -> str:
-    """Return a p-value to four decimals, or ``<0.0001``, since none is exactly zero."""
-    if np.isnan(value):
-        return ""
-    return "<0.0001" if value < 1e-4 else f"{value:.4f}"
-
-
-def describe_pvalue(value: float) -> str:
-    """Return ``p = 0.0312`` or ``p < 0.0001``, for a sentence or the title of a plot."""
-    text = format_pvalue(value)
-    return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
+def _as_csv(rows: Iterable[list[str]]) -> str:
+    lines = []
+    for row in rows:
+        cells = [cell.strip() for cell in row]
+        line = io.StringIO()
+        csv.writer(line).writerow(f"'{cell}" if _FORMULA.match(cell) else cell for cell in cells)
+        lines.append(line.getvalue().removesuffix("\r\n"))
+    return "\n".join(lines)
 
 
 class Summary(sm_summary.Summary):
@@ -88,7 +90,10 @@ class Summary(sm_summary.Summary):
         half = (len(pairs) + 1) // 2
         rows = [a + b for a, b in zip_longest(pairs[:half], pairs[half:], fillvalue=["", ""])]
         self._blocks: list[tuple[str, list[list[str]], bool]] = [(title, rows, False)]
-        self._blocks += [(name, _cells(frame), True) for name, frame in (frames or {}).items()]
+        self._blocks += [
+            (name, format_frame(frame), True) for name, frame in (frames or {}).items()
+        ]
+        self._blocks = [(name, _on_one_line(rows), headed) for name, rows, headed in self._blocks]
         self._notes = [f"[{number}] {note}" for number, note in enumerate(notes, 1)]
         self.tables = self._tables(str)
         if self._notes:
@@ -117,11 +122,22 @@ class Summary(sm_summary.Summary):
         text = "\n".join([*parts, "", self.extra_txt or ""])
         return "\n".join(line.rstrip() for line in text.strip("\n").splitlines())
 
+    def as_csv(self) -> str:
+        """Return the summary as CSV, with a blank line between tables and a row for each note.
+
+        Text that a spreadsheet would run as a formula, such as ``=1+1``, is led by an apostrophe.
+        """
+        parts = [table.as_csv() for table in self.tables]
+        if self._notes:
+            parts.append(_as_csv([note] for note in ["Notes:", *self._notes]))
+        return "\n\n".join(parts)
+
     def as_html(self) -> str:
         """Return the summary as HTML."""
-        tables = [table.as_html() for table in self._tables(html.escape)]
-        notes = "<br/>".join(map(html.escape, self._notes))
-        body = "\n".join(tables + [f"<p>{notes}</p>"] * bool(notes))
+        parts = [table.as_html() for table in self._tables(html.escape)]
+        if self._notes:
+            parts.append(f"<p>{'<br/>'.join(map(html.escape, self._notes))}</p>")
+        body = "\n".join(parts)
         # The classes stop a notebook from typesetting what lies between two dollar signs.
         return f'<div class="tex2jax_ignore mathjax_ignore">\n{body}\n</div>'
 
@@ -129,20 +145,16 @@ class Summary(sm_summary.Summary):
         """Return the summary as LaTeX, which needs the ``booktabs`` package."""
         parts = []
         for table in self._tables(lambda text: text.translate(_LATEX)):
-            heading = [rf"\textbf{{{table.title}}}\par\smallskip"] * bool(table.title)
+            heading = [rf"\textbf{{{table.title}}}\par\smallskip"] if table.title else []
             table.title = ""
             body = table.as_latex_tabular(center=False, replacements={})
             parts += [r"\begin{center}", *heading, body, r"\end{center}"]
         return "\n".join(parts + [rf"\noindent {n.translate(_LATEX)}\par" for n in self._notes])
 
 
-def _cells(frame: pd.DataFrame) -> list[list[str]]:
-    columns = [
-        [str(name), *map(format_pvalue if str(name).startswith("P>") else format_value, column)]
-        for name, column in frame.items()
-    ]
-    stubs = [f"{label:g}" if isinstance(label, float) else str(label) for label in frame.index]
-    return [list(row) for row in zip([str(frame.index.name or ""), *stubs], *columns, strict=True)]
+def _on_one_line(rows: list[list[str]]) -> list[list[str]]:
+    """Replace the line breaks that the headings of spreadsheets often hold."""
+    return [[" ".join(cell.splitlines()) for cell in row] for row in rows]
 
 
 def _widths(rows: list[list[str]]) -> list[int]:
@@ -157,8 +169,8 @@ def _table(title: str, rows: list[list[str]], headed: bool, width: int) -> Simpl
         rows = [[*row[:2], "  " + row[2], row[3]] for row in rows]
     aligns = "l" + "r" * (count - 1) if headed else "lrlr"
     rules = {"table_dec_above": "=", "table_dec_below": "=", "header_dec_below": "-"}
-    table = SimpleTable(
-        rows[headed:],
+    table = _Table(
+        rows[1:] if headed else rows,
         headers=rows[0] if headed else None,
         title=title,
         txt_fmt={"colwidths": widths, "colsep": "", "header_align": "r", **rules},
@@ -238,7 +250,7 @@ class Summarised(Stored):
     """Mixin that shows a result as its summary."""
 
     def summary(self) -> Summary:
-        """Return the summary, which renders as text, HTML and LaTeX."""
+        """Return the summary, which renders as text, HTML, LaTeX and CSV."""
         raise NotImplementedError
 
     def __repr__(self) -> str:

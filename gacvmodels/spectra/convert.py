@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 from statsmodels.tsa.ar_model import AutoReg
+from statsmodels.tsa.ardl import UECM
 from statsmodels.tsa.arima_process import ArmaProcess
+from statsmodels.tsa.forecasting.stl import STLForecastResults
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from gacvmodels.core.typing import Array
@@ -31,23 +33,53 @@ class FittedARMA:
     @classmethod
     def of(cls, results: Any) -> FittedARMA | None:
         """Read ARIMA, SARIMAX or AutoReg results; return None for anything else."""
+        if isinstance(results, STLForecastResults):
+            raise TypeError(
+                "An STLForecast removes a changing seasonal pattern, which has no spectrum. Pass "
+                "its model_result, the fit to the seasonally adjusted series."
+            )
         model = getattr(results, "model", None)
-        if not isinstance(model, SARIMAX | AutoReg):
+        if isinstance(model, UECM):
+            raise TypeError(
+                "A UECM is written in differences and levels, which are not read as an "
+                "autoregression. Fit the same model as an ARDL, and pass its results."
+            )
+        if not hasattr(results, "params"):
             return None
-        params = np.asarray(results.params)
         if isinstance(model, AutoReg):
-            lags = np.array(model.ar_lags or [], dtype=int)
-            names = list(model.exog_names)
-            polynomial = np.eye(1, lags.max(initial=0) + 1)[0]
-            polynomial[lags] = [-params[names.index(f"{model.endog_names}.L{k}")] for k in lags]
-            return cls([(polynomial, lags)], [], float(results.sigma2))
+            return cls._of_autoreg(results)
+        return cls._of_sarimax(results) if isinstance(model, SARIMAX) else None
+
+    @classmethod
+    def _of_autoreg(cls, results: Any) -> FittedARMA:
+        model, params = results.model, np.asarray(results.params)
+        try:
+            sigma2, names = float(results.sigma2), list(model.exog_names)
+        except (AttributeError, TypeError):
+            raise ValueError(
+                "The variance of this fit's shocks went with its data in remove_data(). Take the "
+                "spectrum before removing them, or refit."
+            ) from None
+        lags = np.array([] if model.ar_lags is None else model.ar_lags, dtype=int)
+        polynomial = np.eye(1, lags.max(initial=0) + 1)[0]
+        # The series' own lags precede any regressor of the same name.
+        polynomial[lags] = [-params[names.index(f"{model.endog_names}.L{k}")] for k in lags]
+        return cls([(polynomial, lags)], [], sigma2)
+
+    @classmethod
+    def _of_sarimax(cls, results: Any) -> FittedARMA:
+        model = results.model
         if model.measurement_error or model.time_varying_regression:
             raise ValueError(
                 "A SARIMAX with measurement error or time-varying coefficients is not an ARMA "
                 "process. Refit without them, or pass its density as a function."
             )
-        names = list(model.param_names)
-        free = [name for name in names if name not in (results.fixed_params or ())]
+        # A regressor can have any name, so the parameters of the errors are counted from the end.
+        count = model.k_ar_params + model.k_ma_params
+        count += model.k_seasonal_ar_params + model.k_seasonal_ma_params
+        stop = len(model.param_names) - (0 if model.concentrate_scale else 1)
+        fixed = results.fixed_params or ()
+        free = [name for name in model.param_names[stop - count : stop] if name not in fixed]
 
         def part(prefix: str, polynomial: Array) -> tuple[Array, Array]:
             lags = [int(name[len(prefix) :]) for name in free if name.startswith(prefix)]
@@ -56,7 +88,7 @@ class FittedARMA:
         return cls(
             [part("ar.L", results.polynomial_ar), part("ar.S.L", results.polynomial_seasonal_ar)],
             [part("ma.L", results.polynomial_ma), part("ma.S.L", results.polynomial_seasonal_ma)],
-            float(params[names.index("sigma2")] if "sigma2" in names else results.scale),
+            float(results.scale if model.concentrate_scale else np.asarray(results.params)[-1]),
         )
 
     def spectrum(self) -> ARFIMASpectrum:
@@ -108,6 +140,6 @@ def as_spectrum(x: Any) -> Spectrum:
     if callable(x) and not isinstance(x, type):
         return NumericSpectrum(x)
     raise TypeError(
-        f"A {type(x).__name__} has no spectrum. Pass the results of fit() for ARIMA, SARIMAX, "
+        f"This {type(x).__name__} has no spectrum. Pass the results of fit() for ARIMA, SARIMAX, "
         "AutoReg or a gacvmodels model, an ArmaProcess, a Spectrum or a function of frequency."
     )

@@ -2,6 +2,7 @@
 
 import copy
 import io
+import re
 from decimal import Decimal
 from itertools import product
 
@@ -11,6 +12,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import gacvmodels as gm
+from gacvmodels.core.series import as_series
 from tests.entry_points import ENTRY_POINTS, figures
 from tests.helpers import arma, monthly, quiet
 
@@ -62,6 +64,9 @@ CLEAN = {
     "time zone": MONTHLY.tz_localize("Europe/Rome"),
     "years": pd.Series(VALUES, range(1900, 2020)),
     "row numbers as text": pd.Series(VALUES, [str(row) for row in range(995, 1115)]),
+    "American dates": MONTHLY.set_axis(MONTHLY.index.strftime("%m/%d/%Y")),
+    "six weeks": pd.Series(VALUES, pd.date_range("2000", periods=120, freq="6W")),
+    "year and month": MONTHLY.set_axis([MONTHLY.index.year, MONTHLY.index.month]),
     "trading days": pd.Series(VALUES, DAYS),
     "FRED, read with care": fred(na_values=".", parse_dates=True).dropna(),
     "Yahoo, one column": yahoo()["Close"],
@@ -69,7 +74,7 @@ CLEAN = {
     "Bundesbank, read with care": bundesbank(skiprows=[1, 2], decimal=",", na_values="."),
 }
 REFUSED = {
-    "NaN inside": (MONTHLY.mask(MIDDLE), "missing.*1995-01.*interpolate"),
+    "NaN inside": (MONTHLY.mask(MIDDLE), "missing.*1995-01.*exact.*interpolate"),
     "pd.NA inside": (MONTHLY.astype("Float64").mask(MIDDLE), "missing.*1995-01"),
     "masked inside": (np.ma.masked_array(VALUES, MIDDLE), "missing.*position 60"),
     "infinite": (np.where(MIDDLE, np.inf, VALUES), "infinite.*position 60"),
@@ -82,9 +87,12 @@ REFUSED = {
     "complex": (VALUES + 1j, "complex"),
     "dates as values": (pd.Series(MONTHLY.index), "dates"),
     "newest first": (MONTHLY[::-1], "backwards.*sort_index"),
+    "newest first, in words": (pd.Series(VALUES, DAYS[::-1].strftime("%b %d, %Y")), "backwards"),
+    "stacked": (pd.concat({"US": MONTHLY, "UK": MONTHLY}), "stacked"),
+    "percentages": (MONTHLY.map("{}%".format), "rstrip"),
     "unsorted": (MONTHLY.iloc[[1, 0, *range(2, 120)]], "not sorted"),
     "repeated": (MONTHLY.iloc[[0, *range(119)]], "repeated"),
-    "missing month": (MONTHLY[~MIDDLE], "gap between 1994-12-01 and 1995-02-01"),
+    "missing month": (MONTHLY[~MIDDLE], "gap between 1994-12-01 and 1995-02-01.*asfreq.*exact"),
     "missing year": (pd.Series(VALUES, range(1900, 2020))[~MIDDLE], "gap"),
     "FRED": (fred(), "na_values='.'"),
     "FRED holidays": (fred(na_values="."), "missing.*dropna"),
@@ -126,6 +134,75 @@ def test_bad_forms_name_their_cause(entry, name):
     data, message = REFUSED[name]
     with pytest.raises((ValueError, TypeError), match=message):
         ENTRY_POINTS[entry](data)
+
+
+@quiet
+@every
+def test_suspect_forms_draw_a_warning(entry):
+    days = pd.date_range("2000", periods=220).delete(range(50, 150))
+    with pytest.warns(gm.DataWarning, match="gap between 2000-02-19 and 2000-05-30"):
+        ENTRY_POINTS[entry](pd.Series(VALUES, days))
+    with pytest.warns(gm.DataWarning, match=r"value -999\.9 3 times, first at position 120"):
+        ENTRY_POINTS[entry](np.r_[VALUES, -999.9, -999.9, -999.9])
+
+
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+@pytest.mark.parametrize("code", [-99, -99.99, 999.9, -9999, 99999, -32768, 1e20, 9.96921e36])
+def test_missing_value_codes(code, dtype):
+    values = np.r_[np.nan, VALUES / 10, code, -999].astype(dtype)
+    with pytest.warns(gm.DataWarning, match="code for a missing value"):
+        as_series(values[:-1])
+    with pytest.warns(gm.DataWarning, match="code for a missing value"):
+        as_series(values)
+
+
+@quiet
+def test_a_code_is_found_in_a_frame_of_series():
+    frame = pd.DataFrame({"a": VALUES, "b": np.where(MIDDLE, -999, VALUES)})
+    with pytest.warns(gm.DataWarning, match="series b takes the value -999 once"):
+        gm.gacf_features(frame, power=1, nlags=2)
+
+
+def test_outliers_and_ordinary_nines_are_not_codes(recwarn):
+    as_series(np.r_[VALUES, -987.6])
+    as_series(VALUES - VALUES.max() + 99)
+    assert not recwarn.list
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        ("1.07%", 1.07),
+        ("$77.03", 77.03),
+        ("-$1,077.03", -1077.03),
+        ("77.03 €", 77.03),
+        ("−1.5", -1.5),
+        ("(1.5)", -1.5),
+        ("1.5-", -1.5),
+        ("1\u00a0234.5", 1234.5),
+        ("1'234.5", 1234.5),
+        ("2.5*", 2.5),
+        ("2.5 (p)", 2.5),
+    ],
+)
+def test_the_remedy_for_a_dressed_number_recovers_it(text, number):
+    column = pd.Series([text] * 9)
+    with pytest.raises(ValueError, match="holds the text") as caught:
+        as_series(column)
+    assert "na_values" not in str(caught.value)
+    remedy = re.search(r"\.str\..*\)", str(caught.value))[0]
+    assert float(eval(f"column{remedy}")[0]) == number
+
+
+def test_missing_values_can_be_kept():
+    values = np.r_[np.nan, np.where(MIDDLE, np.nan, VALUES)]
+    series = as_series(values, allow_missing=True)
+    assert series.trimmed == 1
+    assert_allclose(series.values, values[1:])
+    with pytest.raises(ValueError, match="it has 2 observations"):
+        as_series([1, *[np.nan] * 20, 2], allow_missing=True)
+    with pytest.raises(ValueError, match="constant"):
+        as_series([1, np.nan, *[1] * 20], allow_missing=True)
 
 
 @every

@@ -1,0 +1,157 @@
+"""How an index continues, and how new labels compare with it."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from gacvmodels.core.times.reading import as_times, in_style_of, is_text
+from gacvmodels.core.times.spacing import describe, infer_freq, month_counts, period_unit
+from gacvmodels.core.times.text import read_text
+
+_UNITS = ["s", "ms", "us", "ns"]
+
+
+def future_index(index: pd.Index, steps: int) -> pd.Index:
+    """Return the next `steps` labels, or step numbers if the index has no regular calendar."""
+    times = as_times(index)
+    future = _continue(index if times is None else times, steps)
+    if future is None:
+        return pd.RangeIndex(len(index), len(index) + steps)
+    return in_style_of(future, index).rename(index.name)
+
+
+def _continue(times: pd.Index, steps: int) -> pd.Index | None:
+    if isinstance(times, pd.DatetimeIndex):
+        return _continue_dates(times, steps)
+    if isinstance(times, pd.PeriodIndex):
+        values = times.asi8
+    elif times.dtype.kind in "iuf":
+        values = times.to_numpy()
+    else:
+        return None
+    gaps = np.diff(values.astype(float))
+    if gaps.size == 0 or gaps[0] <= 0 or not np.allclose(gaps, gaps[0], rtol=1e-6, atol=0):
+        return None
+    ahead = values[-1] + (values[-1] - values[-2]) * np.arange(1, steps + 1)
+    if isinstance(times, pd.PeriodIndex):
+        return pd.PeriodIndex(pd.arrays.PeriodArray(ahead, dtype=times.dtype))
+    return pd.Index(ahead)
+
+
+def _continue_dates(dates: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex | None:
+    freq = dates.freq or infer_freq(dates)
+    if freq is not None:
+        return pd.date_range(dates[-1], periods=steps + 1, freq=freq)[1:]
+    months = month_counts(dates) if len(dates) > 1 else None
+    if months is None or np.ptp(np.diff(months)) > 0:
+        return None
+    # These are monthly dates that pandas cannot name: mid-month, or each last trading day.
+    step = int(months[1] - months[0])
+    future = pd.DatetimeIndex(
+        [dates[-1] + pd.DateOffset(months=step * ahead) for ahead in range(1, steps + 1)]
+    )
+    at_month_end = (dates.days_in_month - dates.day).max() <= 4 and dates.day.nunique() > 1
+    return future + pd.offsets.MonthEnd(0) if at_month_end else future
+
+
+def comparable_times(known: pd.Index, given: pd.Index) -> tuple[pd.Index, pd.Index] | None:
+    """Return two indexes as times of one type, or None if either stands for no times.
+
+    They may differ in unit or time zone, or hold text, years, periods or ``datetime.date``.
+    Dates are compared with periods by the period that they fall in. Text in `given` that can be
+    read in several ways is read in the way that agrees with `known`, or that follows it.
+    """
+    times = as_times(known)
+    if times is None:
+        return None
+    other = _read_beside(given, known, times)
+    return None if other is None else _as_one_type(times, other)
+
+
+def _read_beside(given: pd.Index, known: pd.Index, times: pd.Index) -> pd.Index | None:
+    readings = read_text(given) if is_text(given) else []
+    if len(readings) < 2:
+        return as_times(given)
+    # A longer column settles its own format.
+    if len(given) <= 12 and is_text(known) and (own := read_text(known)):
+        readings.sort(key=lambda reading: reading.date_format != own[0].date_format)
+    following = _continue(times, len(given))
+    for reading in readings:
+        for expected in (times, following):
+            pair = None if expected is None else _as_one_type(expected, reading.times)
+            if pair is not None and pair[1].is_unique and pair[1].isin(pair[0]).all():
+                return reading.times
+    return readings[0].times
+
+
+def _as_one_type(first: pd.Index, second: pd.Index) -> tuple[pd.Index, pd.Index] | None:
+    if _is_years(first) and _is_years(second):
+        return first, second
+    if _is_years(second) or (
+        isinstance(second, pd.PeriodIndex) and isinstance(first, pd.DatetimeIndex)
+    ):
+        pair = _as_one_type(second, first)
+        return None if pair is None else (pair[1], pair[0])
+    if _is_years(first):
+        # Beside dates that are not annual, such numbers are more likely to be row numbers.
+        annual = len(second) < 2 or period_unit(second) == "years"
+        return (first, second.year.astype("int64")) if annual else None
+    if isinstance(first, pd.PeriodIndex):
+        if isinstance(second, pd.DatetimeIndex):
+            return first, second.tz_localize(None).to_period(first.freq)
+        if first.dtype == second.dtype:
+            return first, second
+        return first.to_timestamp(), second.to_timestamp()
+    if first.tz is None or second.tz is None:
+        second = second.tz_localize(None).tz_localize(first.tz, "NaT", "NaT")
+    else:
+        second = second.tz_convert(first.tz)
+    unit = max(first.unit, second.unit, key=_UNITS.index)
+    return first.as_unit(unit), second.as_unit(unit)
+
+
+def _is_years(times: pd.Index) -> bool:
+    return times.dtype.kind in "iuf"
+
+
+def joined_index(old: pd.Index, new: pd.Index) -> pd.Index:
+    """Return the labels of a series followed by those of the observations appended to it.
+
+    New observations without dates take the next ones. If those are unknown, as with trading
+    days, the whole series is numbered from zero, as its forecasts are. New dates must be those
+    that follow a regular calendar.
+    """
+    if len(new) == 0:
+        return old
+    times, pair = as_times(old), comparable_times(old, new)
+    if times is None or pair is None:
+        return _continued(old, times, len(new))
+    written_alike = new.dtype == old.dtype and type(new[0]) is type(old[0])
+    expected = _continue(times, len(new))
+    # A run of weekdays looks regular, but the next trading day may follow a holiday.
+    if expected is not None and getattr(expected, "freqstr", None) != "B":
+        wanted, given = _as_one_type(expected, pair[1]) or (expected, pair[1])
+        if given[0] != wanted[0]:
+            raise ValueError(
+                f"The new observations start in {describe(new[0])}, but the series goes on in "
+                f"{describe(expected[0])}. Pass exactly those that follow it, or use apply()."
+            )
+        if given.equals(wanted) and not written_alike:
+            return _continued(old, times, len(new))
+    joined = pair[0].append(pair[1]).rename(old.name)
+    if written_alike:
+        # The labels stay as they were written, unless the two stretches are spelt differently.
+        read = as_times(old.append(new))
+        if not is_text(old) or (read is not None and read.equals(joined)):
+            return old.append(new)
+    return joined
+
+
+def _continued(old: pd.Index, times: pd.Index | None, steps: int) -> pd.Index:
+    future = _continue(old if times is None else times, steps)
+    if future is None:
+        return pd.RangeIndex(len(old) + steps)
+    if times is not None and is_text(old):
+        return times.append(future).rename(old.name)
+    return old.append(in_style_of(future, old)).rename(old.name)
