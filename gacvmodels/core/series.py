@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +21,7 @@ MIN_NOBS = 8
 _SPREAD_RANGE = (1e-140, 1e140)
 #: A spread this small, relative to the level, is rounding error.
 _CONSTANT = 1e-13
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,21 @@ class Sample(Stored):
     unit: str
     trimmed: int
 
+    def dates(self) -> str:
+        """Return the first and last labels, with quarters as ``1947Q2 to 2012Q1`` and so on."""
+        return " to ".join(self._shortened(label) for label in self.span)
+
+    def _shortened(self, label: str) -> str:
+        if self.unit in ("months", "quarters", "years") and _ISO_DAY.match(label):
+            return describe(pd.Timestamp(label[:10]), self.unit)
+        return label
+
     def facts(self) -> dict[str, Any]:
         """Return the lines with which every summary opens."""
         note = f" ({self.trimmed} trimmed)" if self.trimmed else ""
         return {
             "Series": self.name,
-            "Sample": " to ".join(self.span),
+            "Sample": self.dates(),
             "No. Observations": f"{self.nobs}{note}",
         }
 
@@ -61,9 +72,8 @@ class TimeSeries(Stored):
 
     def sample(self) -> Sample:
         """Return the description that results keep."""
-        unit = period_unit(self.index)
-        span = describe(self.index[0], unit), describe(self.index[-1], unit)
-        return Sample(self.name, self.nobs, span, unit, self.trimmed)
+        span = describe(self.index[0]), describe(self.index[-1])
+        return Sample(self.name, self.nobs, span, period_unit(self.index), self.trimmed)
 
     def standardised(self) -> Array:
         """Return the values with mean zero and variance one."""

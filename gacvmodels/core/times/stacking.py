@@ -22,6 +22,8 @@ _CALENDAR_LABEL = re.compile(
 )
 #: How many quarters, months, weeks or days make a year, and hours or their parts a day.
 _CALENDAR_COUNTS = (4, 12, 24, 48, 52, 53, 96, 365, 366)
+#: An outer level of fewer plain numbers than this counts blocks of one series, and not its rows.
+_FEWEST_ROWS = 20
 
 
 class Stacking(NamedTuple):
@@ -47,7 +49,10 @@ def find_stacking(index: pd.MultiIndex) -> Stacking:
     time = max(candidates, key=lambda level: len(varying[level]), default=None)
     if time is None or len(varying[time]) == len(index):
         return Stacking(time, [], [])
-    keys, doubtful = [], []
+    if time == 0 and time not in dated and len(varying[time]) < _FEWEST_ROWS:
+        return Stacking(time, [], [])
+    keys: list[int] = []
+    doubtful: list[int] = []
     for level, values in varying.items():
         if level == time or _names_a_part_of_time(values):
             continue
