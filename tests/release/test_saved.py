@@ -14,7 +14,7 @@ RECORDS = {
     for label in ("oldest", "newest")
 }
 #: Format 1 left these to the pickles of pandas and NumPy, which their older versions cannot read.
-FOREIGN_PICKLES = ()
+FOREIGN_PICKLES = ("intervals", "knots", "business days")
 FORGETS_ITS_CENTRE = pytest.mark.xfail(reason="center() is learnt again from the changed data.")
 MARKS = {"formula, appended": FORGETS_ITS_CENTRE, "formula, applied": FORGETS_ITS_CENTRE}
 STORED = [pytest.param(name, marks=MARKS.get(name, ())) for name in RECORDS["newest"]]

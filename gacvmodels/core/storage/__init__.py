@@ -8,17 +8,17 @@ It depends on this module's path, on the stored names of the classes and on thei
 from __future__ import annotations
 
 import dataclasses
-import re
+import pickle
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from os import PathLike
 from typing import IO, Any, TypeAlias, TypeVar
 
-import numpy as np
-import pandas as pd
-from statsmodels.iolib.smpickle import load_pickle, save_pickle
+from statsmodels.iolib.openfile import get_file_obj
+from statsmodels.iolib.smpickle import load_pickle
 
-from gacvmodels.core.timeindex import as_instants, infer_freq
+from gacvmodels.core.storage.files import write_safely
+from gacvmodels.core.storage.trees import Decoder, encode, foreign_leaves
 
 FORMAT_VERSION = 2
 
@@ -30,10 +30,8 @@ _Self = TypeVar("_Self", bound="Stored")
 _CLASSES: dict[str, type[Stored]] = {}
 _NAMES: dict[type[Stored], str] = {}
 _FORMAT_1_REBUILDERS: dict[str, Rebuilder] = {}
-#: Period aliases that pandas 3 no longer reads, and the spellings that are stored instead.
-_PERIOD_ALIASES = {"A": "Y", "H": "h", "T": "min", "S": "s", "L": "ms", "U": "us", "N": "ns"}
-#: How this pandas spells a year that ends in a given month: A-JUN before 2.2, and then Y-JUN.
-_YEAR_ENDING = pd.Period("2000", "Y").freqstr[:2]
+#: The highest pickle protocol that every supported Python reads.
+_PROTOCOL = 5
 
 
 class Stored:
@@ -87,8 +85,12 @@ class Stored:
         attributes = declared_attributes(type(self))
         self._set_state({attributes.get(key, key): value for key, value in state.items()})
 
+    def __stored_as__(self) -> str | type[Stored]:
+        """Return the class's name in files. A user's subclass is left for pickle to find."""
+        return _NAMES.get(type(self), type(self))
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore, (FORMAT_VERSION, _encode(self))
+        return restore, (FORMAT_VERSION, encode(self))
 
     def save(self, fname: File) -> None:
         """Write the object to a file that later releases can open.
@@ -96,9 +98,14 @@ class Stored:
         Parameters
         ----------
         fname : str, path or binary file
-            Where to write.
+            Where to write. If saving fails, a file that was at this path is left as it was.
         """
-        save_pickle(self, fname)
+        contents = _pickled(self)
+        if isinstance(fname, str | PathLike) and "://" not in str(fname):
+            write_safely(fname, contents)
+        else:  # an open file, or a remote path that opens itself
+            with get_file_obj(fname, "wb") as file:
+                file.write(contents)
 
     @classmethod
     def load(cls: type[_Self], fname: File) -> _Self:
@@ -108,6 +115,11 @@ class Stored:
         ----------
         fname : str, path or binary file
             Where to read.
+
+        Returns
+        -------
+        object
+            What was saved.
         """
         return load_pickle(fname)
 
@@ -119,7 +131,30 @@ def restore(version: int, tree: Any) -> Any:
             f"This file has storage format {version}, and this release of gacvmodels reads "
             f"formats up to {FORMAT_VERSION}. Upgrade gacvmodels to open it."
         )
-    return _decode(tree, version)
+    return Decoder(partial(_build, version=version)).decode(tree)
+
+
+def _pickled(item: Stored) -> bytes:
+    """Return the pickle, or raise an error that names the part which has none."""
+    try:
+        return pickle.dumps(item, _PROTOCOL)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        for leaf in foreign_leaves(encode(item)):
+            if not _pickles(leaf):
+                raise pickle.PicklingError(
+                    f"Nothing was saved, because this object holds {leaf!r}, which cannot be "
+                    "stored. Define a function or a class at the top level of a module, not as a "
+                    "lambda or inside a function, and use text, numbers or dates as labels."
+                ) from error
+        raise
+
+
+def _pickles(leaf: Any) -> bool:
+    try:
+        pickle.dumps(leaf, _PROTOCOL)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+    return True
 
 
 def _register(cls: type[Stored], name: str) -> None:
@@ -165,14 +200,26 @@ def rebuilds_format_1(*names: str) -> Callable[[Rebuilder], Rebuilder]:
 
 def _build(name: str | type[Stored], state: State, version: int) -> Any:
     """Make an object of a class of the package, given by name, or of a user's subclass."""
-    if version == 1 and name in _FORMAT_1_REBUILDERS:
-        return _FORMAT_1_REBUILDERS[str(name)](state)
+    if version == 1 and (rebuild := _format_1_rebuilder(name)):
+        instance = rebuild(state)
+        if isinstance(name, type):
+            instance.__class__ = name
+        return instance
+    if isinstance(name, str) and name not in _CLASSES:
+        raise ValueError(f"This file holds a {name}, which is unknown here. Upgrade gacvmodels.")
     cls = _CLASSES[name] if isinstance(name, str) else name
     if version == 1:
         state = _keys_from_format_1(cls, state)
     instance = cls.__new__(cls)
     instance.__setstate__(state)
     return instance
+
+
+def _format_1_rebuilder(name: str | type[Stored]) -> Rebuilder | None:
+    """Return a class's rebuilder. A user's subclass has that of its base in the package."""
+    if isinstance(name, type):
+        name = next((_NAMES[base] for base in name.__mro__ if base in _NAMES), "")
+    return _FORMAT_1_REBUILDERS.get(name)
 
 
 def _keys_from_format_1(cls: type[Stored], state: State) -> State:
@@ -183,92 +230,3 @@ def _keys_from_format_1(cls: type[Stored], state: State) -> State:
         is_key = key in declared_attributes(cls) and key not in state
         renamed[key if is_key else name] = value
     return renamed
-
-
-def _encode(value: Any) -> Any:
-    """Turn a value into a tree whose tuples are ``(tag, *parts)`` and whose leaves stay as is."""
-    if isinstance(value, Stored):
-        cls = type(value)
-        return "object", _NAMES.get(cls, cls), _encode(value.__getstate__())
-    if isinstance(value, np.ndarray):
-        if value.dtype.hasobject:
-            return "objects", value.shape, [_encode(item) for item in value.ravel()]
-        return "array", value.dtype.str, value.shape, value.tobytes()
-    if isinstance(value, np.number | np.bool_ | np.str_):
-        return value.item()
-    if isinstance(value, pd.Index):
-        return _encode_index(value)
-    if isinstance(value, pd.DataFrame):
-        columns = {name: pd.Index(column, tupleize_cols=False) for name, column in value.items()}
-        return "frame", _encode(value.index), _encode(columns)
-    if isinstance(value, dict):
-        return "dict", [[_encode(key), _encode(item)] for key, item in value.items()]
-    if isinstance(value, list | tuple):
-        return "list" if isinstance(value, list) else "tuple", [_encode(item) for item in value]
-    return value
-
-
-def _encode_index(index: pd.Index) -> tuple[Any, ...]:
-    name = _encode(index.name)
-    if isinstance(index, pd.RangeIndex):
-        return "range", name, index.start, index.stop, index.step
-    if isinstance(index, pd.PeriodIndex):
-        freq = re.sub(r"^(\d*)([AHTSLUN])\b", lambda m: m[1] + _PERIOD_ALIASES[m[2]], index.freqstr)
-        return "periods", name, _encode(index.asi8), freq
-    if isinstance(index, pd.DatetimeIndex):
-        zone = getattr(index.tz, "key", None) or getattr(index.tz, "zone", None) or index.tz
-        inferable = index.freq is not None and index.freq == infer_freq(index)
-        return (
-            "dates",
-            name,
-            _encode(as_instants(index)),
-            zone,
-            "infer" if inferable else index.freq,
-        )
-    if isinstance(index, pd.CategoricalIndex):
-        return "categories", name, _encode(index.codes), _encode(index.categories), index.ordered
-    if isinstance(index, pd.MultiIndex):
-        levels = [index.get_level_values(level) for level in range(index.nlevels)]
-        return "levels", _encode(levels)
-    return "index", name, _encode(index.to_numpy())
-
-
-def _decode(tree: Any, version: int) -> Any:
-    def decode(branch: Any) -> Any:
-        return _decode(branch, version)
-
-    match tree:
-        case ("object", name, state):
-            return _build(name, decode(state), version)
-        case ("array", dtype, shape, raw):
-            return np.frombuffer(raw, dtype).reshape(shape).copy()
-        case ("objects", shape, items):
-            return np.fromiter(map(decode, items), object, len(items)).reshape(shape)
-        case ("dict", pairs):
-            return {decode(key): decode(item) for key, item in pairs}
-        case ("list", items):
-            return [decode(item) for item in items]
-        case ("tuple", items):
-            return tuple(decode(item) for item in items)
-        case ("range", name, start, stop, step):
-            return pd.RangeIndex(start, stop, step, name=decode(name))
-        case ("periods", name, ordinals, freq):
-            dtype = pd.PeriodDtype(freq.replace("Y-", _YEAR_ENDING))
-            periods = pd.arrays.PeriodArray(decode(ordinals), dtype=dtype)
-            return pd.PeriodIndex(periods, name=decode(name))
-        case ("dates", name, values, zone, freq):
-            dates = pd.DatetimeIndex(decode(values))
-            if zone is not None:
-                dates = dates.tz_localize("UTC").tz_convert(zone)
-            return pd.DatetimeIndex(dates, freq=freq, name=decode(name))
-        case ("categories", name, codes, categories, ordered):
-            values = pd.Categorical.from_codes(decode(codes), decode(categories), ordered)
-            return pd.CategoricalIndex(values, name=decode(name))
-        case ("frame", index, columns):
-            arrays = {name: column.array for name, column in decode(columns).items()}
-            return pd.DataFrame(arrays, index=decode(index))
-        case ("levels", levels):
-            return pd.MultiIndex.from_arrays(decode(levels))
-        case ("index", name, values):
-            return pd.Index(decode(values), name=decode(name), tupleize_cols=False)
-    return tree
