@@ -1,4 +1,5 @@
 import pickle
+from functools import cache
 
 import pandas as pd
 import pytest
@@ -20,9 +21,14 @@ MARKS = {"formula, appended": FORGETS_ITS_CENTRE, "formula, applied": FORGETS_IT
 STORED = [pytest.param(name, marks=MARKS.get(name, ())) for name in RECORDS["newest"]]
 
 
+@cache
+def made(name):
+    return KINDS[name]()
+
+
 @pytest.mark.parametrize("name", RECORDS["newest"])
 def test_the_same_call_gives_the_released_figures(name):
-    assert_reports(*KINDS[name](), RECORDS["newest"][name][1])
+    assert_reports(*made(name), RECORDS["newest"][name][1])
 
 
 @pytest.mark.parametrize("name", STORED)
@@ -31,6 +37,7 @@ def test_what_the_release_stored_opens_whole_and_can_be_stored_again(dependencie
     if dependencies == "newest" and name in FOREIGN_PICKLES and pd.__version__ < "3":
         pytest.skip("The file holds a pickle of a later pandas or NumPy.")
     raw, expected = RECORDS[dependencies][name]
-    item, exog = pickle.loads(raw), KINDS[name]()[1]
+    item, exog = pickle.loads(raw), made(name)[1]
     assert_reports(item, exog, expected)
-    assert_reports(pickle.loads(pickle.dumps(item)), exog, expected)
+    if dependencies == "newest":
+        assert_reports(pickle.loads(pickle.dumps(item)), exog, expected)

@@ -10,7 +10,7 @@ from __future__ import annotations
 import dataclasses
 import pickle
 from collections.abc import Callable
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from os import PathLike
 from typing import IO, Any, TypeAlias, TypeVar
 
@@ -168,7 +168,6 @@ def _register(cls: type[Stored], name: str) -> None:
     _CLASSES[name], _NAMES[cls] = cls, name
 
 
-@cache
 def declared_attributes(cls: type) -> dict[str, str]:
     """Return the attribute that each key of a class stands for, with those of its bases."""
     attributes: dict[str, str] = {}
@@ -224,9 +223,9 @@ def _format_1_rebuilder(name: str | type[Stored]) -> Rebuilder | None:
 
 def _keys_from_format_1(cls: type[Stored], state: State) -> State:
     """Drop the leading underscore of each attribute name for which the class has such a key."""
-    renamed = {}
+    keys, renamed = declared_attributes(cls), {}
     for name, value in state.items():
         key = name.removeprefix("_")
-        is_key = key in declared_attributes(cls) and key not in state
+        is_key = key in keys and key not in state
         renamed[key if is_key else name] = value
     return renamed

@@ -105,7 +105,11 @@ def _encode_scalar(value: Any) -> Any:
         return "element", encode(np.array([value]))
     if isinstance(value, np.number | np.bool_ | np.character):
         return encode(value.item())
-    if isinstance(value, pd.Timestamp | pd.Timedelta | pd.Period):
+    if isinstance(value, pd.Timestamp):
+        return "timestamp", encode(value.asm8), calendars.zone_name(value.tz)
+    if isinstance(value, pd.Timedelta):
+        return "duration", encode(value.asm8)
+    if isinstance(value, pd.Period):
         return "element", encode(pd.Index([value]))
     if isinstance(value, pd.Interval):
         return "interval", encode(value.left), encode(value.right), value.closed
@@ -161,17 +165,16 @@ class Decoder:
                 labels = self.decode(index)
                 table = pd.DataFrame(columns, pd.RangeIndex(len(labels)))
                 return table.set_axis(labels).set_axis(self.decode(names), axis=1)
-        tag, *parts = tree
-        return _assemble(tag, [self.decode(part) for part in parts])
+        return _assemble([self.decode(part) for part in tree])
 
 
 def _as_series(column: np.ndarray | pd.Index) -> pd.Series:
     return pd.Series(column, dtype=column.dtype)
 
 
-def _assemble(tag: str, parts: list[Any]) -> Any:
-    """Make a value from parts that are decoded already."""
-    match tag, *parts:
+def _assemble(branch: list[Any]) -> Any:
+    """Make a value from a branch whose parts are decoded already."""
+    match branch:
         case ("series", name, index, column):
             return _as_series(column).set_axis(index).rename(name)
         case ("extension array", column):
@@ -186,6 +189,10 @@ def _assemble(tag: str, parts: list[Any]) -> Any:
             return pd.NaT
         case ("element", values):
             return values[0]
+        case ("timestamp", instant, zone):
+            return calendars.make_dates(np.array([instant]), zone, None)[0]
+        case ("duration", length):
+            return pd.Timedelta(length)
         case ("interval", left, right, closed):
             return pd.Interval(left, right, closed)
         case ("offset", name, arguments):
@@ -202,12 +209,12 @@ def _assemble(tag: str, parts: list[Any]) -> Any:
             return Decimal(text)
         case ("complex", real, imaginary):
             return complex(real, imaginary)
-    name, *contents = parts
-    return _assemble_index(tag, contents).set_names([name])
+    tag, name, *parts = branch
+    return _assemble_index([tag, *parts]).set_names([name])
 
 
-def _assemble_index(tag: str, parts: list[Any]) -> pd.Index:
-    match tag, *parts:
+def _assemble_index(branch: list[Any]) -> pd.Index:
+    match branch:
         case ("range", start, stop, step):
             return pd.RangeIndex(start, stop, step)
         case ("periods", ordinals, freq):
@@ -228,4 +235,4 @@ def _assemble_index(tag: str, parts: list[Any]) -> pd.Index:
             return pd.Index(values, dtype=values.dtype, tupleize_cols=False)
         case ("index", values):  # format 1, in which pandas 2.0 wrote nullable numbers as objects
             return pd.Index(values, tupleize_cols=False).infer_objects()
-    raise ValueError(f"This file holds a value of the unknown kind {tag!r}. Upgrade gacvmodels.")
+    raise ValueError(f"This file holds an unknown kind of value, {branch[0]}. Upgrade gacvmodels.")
