@@ -30,7 +30,7 @@ def test_names_and_dates_survive(library):
     converted = to_pandas(foreign(library, FRAME))
     assert converted.to_dict("index") == FRAME.to_dict("index")
     series = as_series(foreign(library, FRAME[["b"]]))
-    assert (series.name, series.sample().dates()) == ("b", "2000-01 to 2004-12")
+    assert (series.name, series.sample().span) == ("b", ("2000-01-01", "2004-12-01"))
 
 
 @every
