@@ -18,7 +18,7 @@ _PERIOD_ALIASES = {"A": "Y", "H": "h", "T": "min", "S": "s", "L": "ms", "U": "us
 _YEAR_ENDING = pd.Period("2000", "Y").freqstr[:2]
 #: Early pandas 2 infers the wrong weekday or month from dates that are not in nanoseconds.
 _SUNDAYS = pd.DatetimeIndex(["2020-01-05", "2020-01-12", "2020-01-19"]).as_unit("us")
-_NEEDS_NANOSECONDS = _SUNDAYS.inferred_freq != "W-SUN"
+_NEEDS_NANOSECONDS = pd.DatetimeIndex(_SUNDAYS, freq="infer").freqstr != "W-SUN"
 
 
 def period_name(periods: pd.PeriodIndex) -> str:
