@@ -111,6 +111,8 @@ def test_dates_as_integers():
         check_index(labels[::-1], "y")
     with pytest.warns(gm.DataWarning, match="backwards"):
         check_index(pd.Index(1_600_000_000 - 3600 * np.arange(50)), "y")
+    with pytest.warns(gm.DataWarning, match="backwards"):
+        check_index(pd.Index(43_546 - np.arange(50), name="Date"), "y")
 
 
 @pytest.mark.parametrize("step", [1, 3])
@@ -253,6 +255,7 @@ def test_years_compare_with_annual_dates_only():
     first, second = comparable_times(years, pd.to_datetime(years.astype(str)))
     assert first.equals(second)
     assert comparable_times(MONTHS[:3], years) is None
+    assert list(comparable_times(years, MONTHS[:3])[1]) == [2000] * 3
     assert comparable_times(MONTHS[:3], pd.RangeIndex(3)) is None
 
 

@@ -40,7 +40,7 @@ def check_index(index: pd.Index, name: str) -> None:
     if isinstance(index, pd.MultiIndex):
         _check_levels(index, name)
         return
-    if isinstance(index[0], str) and _SPLIT_AT_COMMA.fullmatch(index[0]):
+    if index.dtype.kind in "OU" and isinstance(index[0], str) and _SPLIT_AT_COMMA.fullmatch(index[0]):
         raise ValueError(
             f"The rows of {name} have labels like {index[0]!r}, so its numbers were split at a "
             "decimal comma. Read the file with sep=';' and decimal=','."
@@ -96,10 +96,13 @@ def _check_levels(index: pd.MultiIndex, name: str) -> None:
 
 
 def _check_timestamps(index: pd.Index, name: str) -> None:
-    if index.dtype.kind in "iuf" and index.is_monotonic_decreasing and index[-1] > _TIMESTAMP:
+    """Warn of falling numbers that may be Unix times or a spreadsheet's serial dates."""
+    if index.dtype.kind not in "iuf" or not index.is_monotonic_decreasing:
+        return
+    if index[-1] > _TIMESTAMP or re.search("date|time", str(index.name), re.IGNORECASE):
         warn(
             f"The labels of {name} fall from {describe(index[0])} to {describe(index[-1])}. If "
-            "they are timestamps, the dates run backwards: put the oldest first, with "
+            "they stand for dates, those run backwards: put the oldest first, with "
             "sort_index().",
             DataWarning,
         )
@@ -189,7 +192,7 @@ def _check_spacing(index: pd.Index, times: pd.Index, name: str) -> None:
     gaps = _gaps(times, months)
     if gaps.min() == gaps.max():
         return
-    if months is None and _are_swapped_months(times):
+    if months is None and _are_swapped_months(times, gaps):
         warn(
             f"The dates of {name}, from {describe(index[0])} to {describe(index[-1])}, all fall "
             f"in the first 12 days of one month, so day and month seem to be swapped. "
@@ -231,10 +234,9 @@ def _year_holes(years: pd.Index) -> Array:
     return find_skips(np.diff(values))
 
 
-def _are_swapped_months(times: pd.Index) -> bool:
-    if not isinstance(times, pd.DatetimeIndex) or times[0].year == times[-1].year:
-        return False
-    if max(times[0].day, times[-1].day) > 12 or times[0].month != times[-1].month:
+def _are_swapped_months(times: pd.Index, gaps: Array) -> bool:
+    # From the 12th of one January to the 1st of the next is the shortest such jump.
+    if not isinstance(times, pd.DatetimeIndex) or gaps.max() < 354:
         return False
     return bool(times.day.max() <= 12 and times.month.nunique() == 1)
 

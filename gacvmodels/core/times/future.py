@@ -66,7 +66,12 @@ def comparable_times(known: pd.Index, given: pd.Index) -> tuple[pd.Index, pd.Ind
     if times is None:
         return None
     other = _read_beside(given, known, times)
-    return None if other is None else _as_one_type(times, other)
+    if other is None:
+        return None
+    # Beside dates that are not annual, numbers like years are more likely to be row numbers.
+    if _is_years(other) and not _is_years(times) and period_unit(times) != "years":
+        return None
+    return _as_one_type(times, other)
 
 
 def _read_beside(given: pd.Index, known: pd.Index, times: pd.Index) -> pd.Index | None:
@@ -78,25 +83,23 @@ def _read_beside(given: pd.Index, known: pd.Index, times: pd.Index) -> pd.Index 
         readings.sort(key=lambda reading: reading.date_format != own[0].date_format)
     following = _continue(times, len(given))
     for reading in readings:
-        for expected in (times, following):
-            pair = None if expected is None else _as_one_type(expected, reading.times)
-            if pair is not None and pair[1].is_unique and pair[1].isin(pair[0]).all():
+        for expected in [times] if following is None else [times, following]:
+            wanted, read = _as_one_type(expected, reading.times)
+            if read.is_unique and read.isin(wanted).all():
                 return reading.times
     return readings[0].times
 
 
-def _as_one_type(first: pd.Index, second: pd.Index) -> tuple[pd.Index, pd.Index] | None:
+def _as_one_type(first: pd.Index, second: pd.Index) -> tuple[pd.Index, pd.Index]:
     if _is_years(first) and _is_years(second):
         return first, second
     if _is_years(second) or (
         isinstance(second, pd.PeriodIndex) and isinstance(first, pd.DatetimeIndex)
     ):
-        pair = _as_one_type(second, first)
-        return None if pair is None else (pair[1], pair[0])
+        second, first = _as_one_type(second, first)
+        return first, second
     if _is_years(first):
-        # Beside dates that are not annual, such numbers are more likely to be row numbers.
-        annual = len(second) < 2 or period_unit(second) == "years"
-        return (first, second.year.astype("int64")) if annual else None
+        return first, second.year.astype("int64")
     if isinstance(first, pd.PeriodIndex):
         if isinstance(second, pd.DatetimeIndex):
             return first, second.tz_localize(None).to_period(first.freq)
@@ -131,7 +134,7 @@ def joined_index(old: pd.Index, new: pd.Index) -> pd.Index:
     expected = _continue(times, len(new))
     # A run of weekdays looks regular, but the next trading day may follow a holiday.
     if expected is not None and getattr(expected, "freqstr", None) != "B":
-        wanted, given = _as_one_type(expected, pair[1]) or (expected, pair[1])
+        wanted, given = _as_one_type(expected, pair[1])
         if given[0] != wanted[0]:
             raise ValueError(
                 f"The new observations start in {describe(new[0])}, but the series goes on in "

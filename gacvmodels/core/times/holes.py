@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gacvmodels.core.times.spacing import gaps_in_days, skips_weekends, wall_clock
+from gacvmodels.core.times.spacing import gaps_in_days, skips_weekends, usual_gap, wall_clock
 from gacvmodels.core.typing import Array
 
 #: A gap this many times the usual one, or as many times shorter, is of another size.
@@ -19,19 +19,14 @@ _CLOSURE = 17
 _LONG_WEEKEND = 4
 
 
-def usual_gap(gaps: Array) -> float:
-    """Return the lower median, which is one of the gaps."""
-    middle = (gaps.size - 1) // 2
-    return float(np.partition(gaps, middle)[middle])
-
-
 def find_change(gaps: Array) -> int | None:
     """Return the row at which one frequency gives way to another, if there is one."""
     usual = usual_gap(gaps)
     for other in (gaps > _OTHER_SIZE * usual, gaps < usual / _OTHER_SIZE):
-        if other.sum() < _RUN:
+        if np.count_nonzero(other) < _RUN:
             continue
-        runs = np.flatnonzero(np.convolve(other, np.ones(_RUN), "valid") == _RUN)
+        rows = np.flatnonzero(other)
+        runs = rows[: 1 - _RUN][rows[_RUN - 1 :] - rows[: 1 - _RUN] == _RUN - 1]
         if runs.size:
             return int(runs[0]) if runs[0] > 0 else int(np.argmin(other))
     return None

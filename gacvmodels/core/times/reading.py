@@ -45,7 +45,8 @@ def is_text(index: pd.Index) -> bool:
 def in_style_of(times: pd.Index, index: pd.Index) -> pd.Index:
     """Write times as `index` writes its own, so that the two align; text stays as times."""
     if not isinstance(times, pd.DatetimeIndex | pd.PeriodIndex):
-        return times
+        narrow = isinstance(index.dtype, np.dtype) and index.dtype.itemsize < 4
+        return times if narrow else times.astype(index.dtype)
     if index.dtype.kind in "iuf":
         numbers = 100 * times.year.astype("int64") + times.month
         if isinstance(times, pd.DatetimeIndex):

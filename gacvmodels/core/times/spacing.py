@@ -32,10 +32,20 @@ def wall_clock(dates: pd.DatetimeIndex) -> Array:
 
 def gaps_in_days(dates: pd.DatetimeIndex) -> Array:
     """Return the time from each date to the next; daylight saving does not shorten a day."""
-    gaps = np.diff(as_instants(dates)) / _DAY
+    gaps = _days_between(as_instants(dates))
     if dates.tz is not None and gaps.min() > 0.9:
-        return np.diff(wall_clock(dates)) / _DAY
+        return _days_between(wall_clock(dates))
     return gaps
+
+
+def _days_between(instants: Array) -> Array:
+    return (instants[1:] - instants[:-1]) / _DAY
+
+
+def usual_gap(gaps: Array) -> float:
+    """Return the lower median, which is one of the gaps."""
+    middle = (gaps.size - 1) // 2
+    return float(np.partition(gaps, middle)[middle])
 
 
 def month_counts(times: pd.Index) -> Array | None:
@@ -76,7 +86,7 @@ def period_unit(index: pd.Index) -> str:
     if not isinstance(times, pd.DatetimeIndex):
         return "observations"
     days = gaps_in_days(times)
-    unit = _DAY_UNITS.get(float(np.median(days)), "observations")
+    unit = _DAY_UNITS.get(usual_gap(days), "observations")
     if unit == "days" and days.max() > 300 and times.day.max() <= 12:  # day and month are swapped
         return "observations"
     return "trading days" if unit == "days" and skips_weekends(days) else unit
@@ -84,7 +94,7 @@ def period_unit(index: pd.Index) -> str:
 
 def skips_weekends(days: Array) -> bool:
     """Tell whether the gaps between daily dates show a break in most weeks."""
-    return bool(np.mean(days > 1.5) > 0.08)
+    return int(np.count_nonzero(days > 1.5)) > 0.08 * days.size
 
 
 def describe(label: Any, unit: str | None = None) -> str:
