@@ -40,7 +40,11 @@ def check_index(index: pd.Index, name: str) -> None:
     if isinstance(index, pd.MultiIndex):
         _check_levels(index, name)
         return
-    if index.dtype.kind in "OU" and isinstance(index[0], str) and _SPLIT_AT_COMMA.fullmatch(index[0]):
+    if (
+        index.dtype.kind in "OU"
+        and isinstance(index[0], str)
+        and _SPLIT_AT_COMMA.fullmatch(index[0])
+    ):
         raise ValueError(
             f"The rows of {name} have labels like {index[0]!r}, so its numbers were split at a "
             "decimal comma. Read the file with sep=';' and decimal=','."
