@@ -12,15 +12,21 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy import fft
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, linalg
 
 from gacvmodels.core.arguments import as_choice, check_memory
 from gacvmodels.core.gamma import power_covariance
 from gacvmodels.core.periodogram import count_frequencies
+from gacvmodels.core.pooling import smallest_pool
 from gacvmodels.core.typing import Array
 
 #: Weights whose sum is this small beside their norm sum to zero but for rounding.
 _ZERO_SUM = 1e-9
+#: Lagged products are formed in blocks of this many numbers, which stay in the cache.
+_BLOCK = 2**17
+#: Added to a covariance, relative to its diagonal, so that rounding cannot make it indefinite.
+_ROUNDING = 1e-12
 
 
 def as_cov_type(value: Any) -> str:
@@ -109,7 +115,51 @@ def _cross_product_terms(weights: Array, shocks: Array, positions: Array | None)
     return terms
 
 
-def remainder_variance(power: float, pool: int = 1, taper: Array | None = None) -> float:
+def lag_covariance(residuals: Array, nlags: int) -> Array:
+    """Return n times the covariance of the first autocorrelations of uncorrelated residuals.
+
+    This is `robust_covariance` for weights that are cosines, whose terms are plain lagged
+    products and need no FFT. For independent residuals it estimates the identity matrix.
+    """
+    shocks = standardise(residuals)
+    lagged = sliding_window_view(np.r_[np.zeros(nlags), shocks[:-1]], shocks.size)[::-1]
+    covariance, width = np.zeros((nlags, nlags)), max(_BLOCK // nlags, nlags)
+    for start in range(0, shocks.size, width):
+        terms = lagged[:, start : start + width] * shocks[start : start + width]
+        covariance += terms @ terms.T
+    return covariance / shocks.size
+
+
+def decorrelate(scores: Array, covariance: Array) -> Array:
+    """Return each score less its regression on the earlier ones, with a variance of one."""
+    root = linalg.cholesky(covariance + _ROUNDING * np.diag(np.diag(covariance)), lower=True)
+    return linalg.solve_triangular(root, scores, lower=True)
+
+
+def ordinate_correlations(residuals: Array) -> Array:
+    """Return the correlation of periodogram ordinates that are 0, 1 … n/2 frequencies apart.
+
+    Given the sizes of the residuals, it is the squared Fourier coefficient of their squares, less
+    the mean of those. Volatility that changes slowly correlates near neighbours.
+    """
+    transform = fft.rfft(standardise(residuals) ** 2) / residuals.size
+    correlations = transform.real**2 + transform.imag**2
+    correlations[1:] -= correlations[1:].mean()
+    return correlations
+
+
+def pooling_inflation(correlations: Array, pool: int) -> float:
+    """Return the factor by which `ordinate_correlations` raise the variance of a pooled sum."""
+    shares = 1 - np.arange(1, pool) / pool
+    return max(1 + 2 * float(shares @ correlations[1:pool]), 1.0)
+
+
+def effective_pool(pool: int, inflation: float, power: float, moment: int = 2) -> float:
+    """Return the shape of the gamma law that matches a pooled sum and keeps its power's moments."""
+    return max(pool / inflation, smallest_pool(power, moment))
+
+
+def remainder_variance(power: float, pool: float = 1, taper: Array | None = None) -> float:
     """Return ``F / p² - 1``, the variance for each ordinate of the part of z not linear in r.
 
     A taper correlates the remainders of neighbours by at most the fourth power of the correlation

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from gacvmodels.core.autoregression import Autoregression
 from gacvmodels.core.exceptions import VolatilityWarning, warn
 from gacvmodels.core.robust import standardise
 from gacvmodels.core.typing import Array
@@ -29,8 +30,15 @@ def volatility_matters(residuals: Array) -> bool:
 
     The evidence is the autocorrelation of the absolute residuals, which heavy tails alone do not
     produce. The harm is the robust variance of the first autocorrelations over their usual one.
-    It costs a few passes over the residuals, which must have no missing values.
+    It usually costs a few passes over the residuals, which must have no missing values.
     """
+    if not _sizes_cluster(residuals):
+        return False
+    # Serial correlation that a model has left makes the sizes cluster too.
+    return _sizes_cluster(Autoregression(standardise(residuals)).residuals(residuals))
+
+
+def _sizes_cluster(residuals: Array) -> bool:
     if residuals.size <= 2 * _LAG_WEIGHTS.size or np.ptp(residuals) == 0:
         return False
     sizes = np.abs(standardise(residuals))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.screening import screen
 from gacvmodels.core.series import TimeSeries, as_series
 from gacvmodels.core.typing import Array, Data
+from gacvmodels.identify.joint import JointTest, autocorrelation_covariance
 from gacvmodels.identify.regression import lag_triangles, robust_autocorrelation
 from gacvmodels.report import plots
 from gacvmodels.report.summary import Summarised, Summary, by_lag, interval_frame, normal_pvalue
@@ -31,6 +33,18 @@ class _Correlogram(Summarised):
     _values: Array
     _bse: Array
     _bse_iid: Array
+    #: The standardised series, which files of format 1 lack.
+    _series: Array | None = None
+
+    _stored: ClassVar = {
+        "nlags": "nlags",
+        "sample": "_sample",
+        "notes": "_notes",
+        "values": "_values",
+        "bse": "_bse",
+        "bse_iid": "_bse_iid",
+        "series": "_series",
+    }
 
     def _prepare(self, series: TimeSeries, nlags: Any, limit: int, reason: str) -> Array:
         """Settle the number of lags, and return the standardised series."""
@@ -40,7 +54,12 @@ class _Correlogram(Summarised):
         check_at_most(self.nlags, limit, "nlags", reason)
         screen(series.values, Periodogram.of(series.values), series.name, leakage=False)
         self._notes: list[str] = []
-        return series.standardised()
+        self._series = series.standardised()
+        return self._series
+
+    def _covariance(self, series: Array, lags: range, order: int | None) -> Array:
+        """Return the covariance at `lags`, under the model of the given order if there is one."""
+        raise NotImplementedError
 
     @property
     def bse(self) -> pd.Series:
@@ -78,6 +97,79 @@ class _Correlogram(Summarised):
         zero, index = np.zeros(self.nlags), self.bse.index
         usual = interval_frame(zero, self._bse_iid, index, alpha).add_prefix("iid ")
         return interval_frame(zero, self._bse, index, alpha).join(usual)
+
+    def cov(self, *, order: int | None = None) -> pd.DataFrame:
+        """Return the robust joint covariance of the correlations.
+
+        Parameters
+        ----------
+        order : int, optional
+            The order of the moving average (for the ACF) or autoregression (for the PACF) to
+            assume, with 0 for white noise. Only the lags beyond it are returned, and this is the
+            matrix that `test` uses. By default each entry assumes only that the order is below
+            both of its lags, and the diagonal is the square of `bse`.
+
+        Returns
+        -------
+        DataFrame
+            The covariances, by lag in both directions.
+        """
+        lags = self._lags(self.nlags, 0 if order is None else order)
+        index = pd.RangeIndex(lags, name="lag")
+        return pd.DataFrame(self._covariance(self._data(lags), lags, order), index, index)
+
+    def test(self, nlags: int | None = None, *, order: int = 0) -> JointTest:
+        """Test that the correlations are all zero, allowing for changing volatility.
+
+        With the default order this is a robust counterpart of the Ljung-Box test.
+
+        Parameters
+        ----------
+        nlags : int, optional
+            The last lag to test; by default the last one computed.
+        order : int
+            The lags up to this one are left free. The null hypothesis is then a moving average
+            (for the ACF) or an autoregression (for the PACF) of this order.
+
+        Returns
+        -------
+        JointTest
+            The ``statistic``, its degrees of freedom ``df`` and the chi-square ``pvalue``.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ma=[0.5]).simulate(500, rng=0)
+        >>> acf = gm.RobustACF(y)
+        >>> acf.test(10).pvalue < 0.001, acf.test(10, order=1).pvalue > 0.05
+        (True, True)
+        """
+        lags = self._lags(self.nlags if nlags is None else nlags, order)
+        covariance = self._covariance(self._data(lags), lags, order)
+        model = f"{self._null}({order})" if order else "white noise"
+        values = self._values[order : lags[-1]]
+        return JointTest(values, covariance, lags, self._sample, self._label, model)
+
+    def _lags(self, nlags: Any, order: Any) -> range:
+        nlags, order = as_int(nlags, "nlags", 1), as_int(order, "order")
+        if nlags > self.nlags:
+            raise ValueError(
+                f"nlags={nlags} is beyond the {self.nlags} lags that were computed. Pass it to "
+                f"{type(self).__name__} as well."
+            )
+        if order >= nlags:
+            raise ValueError(f"order={order} leaves no lags up to nlags={nlags}. Raise nlags.")
+        return range(order + 1, nlags + 1)
+
+    def _data(self, lags: range) -> Array:
+        """Return the series, if its products at `lags` fit in memory."""
+        if self._series is None:
+            raise ValueError(
+                f"This {type(self).__name__} was saved without its series, which joint inference "
+                "needs. Compute it again from the data."
+            )
+        check_memory(4 * len(lags) * self._series.size, f"nlags={lags[-1]}")
+        return self._series
 
     def to_frame(self) -> pd.DataFrame:
         """Return the correlations with both sets of standard errors and p-values."""
@@ -161,6 +253,13 @@ class RobustACF(_Correlogram):
                 f"Bartlett's variance stands in where the robust one is not positive: {replaced}."
             )
 
+    def _covariance(self, series: Array, lags: range, order: int | None) -> Array:
+        covariance = autocorrelation_covariance(series, lags, order)
+        if order is None:
+            scale = self._bse / np.sqrt(np.diag(covariance))
+            covariance *= np.outer(scale, scale)
+        return covariance
+
     @property
     def acf(self) -> pd.Series:
         """The sample autocorrelations, by lag from 1."""
@@ -201,19 +300,34 @@ class RobustPACF(_Correlogram):
         reason = f"an autoregression on {series.nobs} observations needs more rows than lags"
         values = self._prepare(series, nlags, (series.nobs - 1) // 2, reason)
         check_memory(4 * self.nlags * (self.nlags + 4096), f"nlags={self.nlags}")
-        rows = []
-        for triangle in lag_triangles(values, self.nlags, series.name):
-            between = len(triangle) - 2
-            coef = np.linalg.solve(triangle[:between, :between], triangle[:between, between:])
-            backward = np.convolve(values[:-1], np.r_[-coef[:, 0], 1.0], "valid")
-            products = backward * np.convolve(values[1:], np.r_[1.0, -coef[:, 1]], "valid")
-            rows.append(
-                np.array([products.sum(), np.linalg.norm(products)]) / (backward @ backward)
-            )
+        terms = _partial_terms(values, self.nlags, series.name)
+        rows = [(term.sum(), np.linalg.norm(term)) for term in terms]
         self._values, self._bse = np.array(rows[::-1]).T
         self._bse_iid = np.full(self.nlags, 1 / math.sqrt(series.nobs))
+
+    def _covariance(self, series: Array, lags: range, order: int | None) -> Array:
+        terms = np.zeros((len(lags), series.size))
+        descending = _partial_terms(series, lags[-1], self._sample.name)
+        for row, term in zip(terms[::-1], descending, strict=False):
+            row[-term.size :] = term
+        return terms @ terms.T
 
     @property
     def pacf(self) -> pd.Series:
         """The sample partial autocorrelations, by lag from 1."""
         return by_lag(self._values, "pacf", 1)
+
+
+def _partial_terms(values: Array, nlags: int, name: str) -> Iterator[Array]:
+    """Yield the uncorrelated terms that sum to each partial autocorrelation, from the last lag.
+
+    They are the products of the forward and backward errors, over the latter's sum of squares.
+    """
+    for triangle in lag_triangles(values, nlags, name):
+        between = len(triangle) - 2
+        coef = np.linalg.solve(triangle[:between, :between], triangle[:between, between:])
+        backward = np.convolve(values[:-1], np.r_[-coef[:, 0], 1.0], "valid")
+        forward = np.convolve(values[1:], np.r_[1.0, -coef[:, 1]], "valid")
+        forward *= backward
+        forward /= backward @ backward
+        yield forward

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 from scipy import special
@@ -28,6 +28,13 @@ class HypothesisTest(Summarised):
     pvalue: float
     null: str
     alternative: str
+
+    _stored: ClassVar = {
+        "statistic": "statistic",
+        "pvalue": "pvalue",
+        "null": "null",
+        "alternative": "alternative",
+    }
 
     def _report(
         self,
@@ -55,6 +62,8 @@ class LikelihoodRatioTest(HypothesisTest):
     pvalue : float
         From the chi-square distribution.
     """
+
+    _stored: ClassVar = {"df": "df"}
 
     def __init__(self, statistic: float, df: int, null: str, alternative: str) -> None:
         self.statistic, self.df = max(float(statistic), 0.0), df

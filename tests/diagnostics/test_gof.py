@@ -9,6 +9,9 @@ import gacvmodels as gm
 from gacvmodels.diagnostics.adaptive import adaptive_pvalue
 from tests.helpers import arma, monthly, periodogram, quiet, slow
 
+# Among thousands of simulated series, a few seem by chance to change in volatility.
+pytestmark = pytest.mark.filterwarnings("ignore::gacvmodels.core.exceptions.VolatilityWarning")
+
 RULES = (4, "aic", "bic")
 FRACTIONAL = gm.ARFIMASpectrum(d=0.4)
 DUMMIES = np.tile(np.eye(4), (128, 1))
@@ -152,6 +155,7 @@ def test_misuse_is_explained(rng):
         gm.SpectralGOF.from_results(gm.GLCM(y, 1))
     with pytest.raises(ValueError, match="maximum is 24"):
         gm.SpectralGOF(y, gm.ARFIMASpectrum(), nterms=40)
-    y[50] = np.nan
-    with pytest.raises(ValueError, match="missing"):
-        gm.SpectralGOF.from_results(ARIMA(y, order=(1, 0, 0)).smooth([0, 0.5, 1]))
+    with pytest.raises(ValueError, match="cov_type must be"):
+        gm.SpectralGOF(y, gm.ARFIMASpectrum(), cov_type="HC0")
+    with pytest.raises(TypeError, match="estimated must be True or False"):
+        gm.SpectralGOF.from_results(AutoReg(y, 1).fit(), estimated="no")

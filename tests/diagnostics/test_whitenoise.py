@@ -5,6 +5,9 @@ from scipy import stats
 import gacvmodels as gm
 from tests.helpers import arma, periodogram, quiet
 
+# Among thousands of simulated series, a few seem by chance to change in volatility.
+pytestmark = pytest.mark.filterwarnings("ignore::gacvmodels.core.exceptions.VolatilityWarning")
+
 # Percent rejected at the 10, 5 and 1% levels in Table 2 of Proietti and Luati (2015).
 BOX_PIERCE = {
     (128, 8, 1 / 3): (14.58, 7.95, 1.84),
