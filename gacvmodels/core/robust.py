@@ -23,7 +23,7 @@ from gacvmodels.core.typing import Array
 
 #: Weights whose sum is this small beside their norm sum to zero but for rounding.
 _ZERO_SUM = 1e-9
-#: Lagged products are formed in blocks of this many numbers, which stay in the cache.
+#: Terms are formed in blocks of about this many numbers, which stay in the cache.
 _BLOCK = 2**17
 #: Added to a covariance, relative to its diagonal, so that rounding cannot make it indefinite.
 _ROUNDING = 1e-12
@@ -79,7 +79,7 @@ def robust_covariance(
         The taper of the periodogram. The result includes its inflation of the variance.
     """
     nobs = residuals.size
-    check_memory(5 * len(weights) * nobs, f"A robust covariance of {len(weights)} statistics")
+    check_memory(2 * len(weights) * nobs, f"A robust covariance of {len(weights)} statistics")
     shocks = standardise(residuals, taper)
     terms = _cross_product_terms(weights, shocks, positions)
     covariance = terms @ terms.T
@@ -101,18 +101,39 @@ def _cross_product_terms(weights: Array, shocks: Array, positions: Array | None)
     nobs = shocks.size
     if positions is None:
         positions = np.arange(count_frequencies(nobs))
-    spectrum = np.zeros((len(weights), nobs // 2 + 1))
-    spectrum[:, positions + 1] = weights
-    lag_weights = fft.irfft(spectrum, nobs)
-    lag_weights[:, 0] = 0.0
-    lag_weights[:, nobs // 2 + 1 :] = 0.0
-    if nobs % 2 == 0:
-        lag_weights[:, nobs // 2] /= 2
-    transform = fft.rfft(lag_weights, overwrite_x=True)
-    transform *= fft.rfft(shocks)
-    terms = fft.irfft(transform, nobs, overwrite_x=True)
-    terms *= shocks
+    half = nobs // 2
+    if fft.next_fast_len(nobs) == nobs:
+        wrapped, length = shocks, nobs
+    else:
+        # Wrapping the series by hand allows a length at which the FFT is quick.
+        wrapped, length = np.r_[shocks[-half:], shocks], fft.next_fast_len(nobs + half, real=True)
+    transform = fft.rfft(wrapped, length)
+    terms, step = np.empty((len(weights), nobs)), 2 * max(_BLOCK // (2 * length), 1)
+    for start in range(0, len(weights), step):
+        rows = slice(start, start + step)
+        lag_weights = _cosine_transform(weights[rows], positions, nobs)
+        lag_weights[:, 0] = 0.0
+        if nobs % 2 == 0:
+            lag_weights[:, half] /= 2
+        sums = fft.irfft(fft.rfft(lag_weights, length) * transform, length, overwrite_x=True)
+        np.multiply(sums[:, wrapped.size - nobs : wrapped.size], shocks, out=terms[rows])
     return terms
+
+
+def _cosine_transform(weights: Array, positions: Array, nobs: int) -> Array:
+    """Return ``(2/n) Σ_j U_j cos kω_j`` for k = 0 … n/2, for each row of weights.
+
+    The transform of an even sequence is real, so one complex FFT serves two rows.
+    """
+    count = len(weights)
+    pairs = np.zeros(((count + 1) // 2, nobs), dtype=complex)
+    pairs.real[:, positions + 1] = weights[::2]
+    pairs.imag[: count // 2, positions + 1] = weights[1::2]
+    pairs[:, : nobs // 2 : -1] = pairs[:, 1 : (nobs + 1) // 2]
+    transform = fft.ifft(pairs, overwrite_x=True)[:, : nobs // 2 + 1]
+    rows = np.empty((count, nobs // 2 + 1))
+    rows[::2], rows[1::2] = transform.real, transform.imag[: count // 2]
+    return rows
 
 
 def lag_covariance(residuals: Array, nlags: int) -> Array:

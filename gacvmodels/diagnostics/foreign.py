@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, signal
+from scipy import linalg, signal, special
 from statsmodels.tsa.ar_model import AutoReg
 
 from gacvmodels.core.typing import Array
 
-#: The score statistic is below these at a least-squares solution, and where an optimiser stops.
-_SOLVED_EXACTLY, _SOLVED_NUMERICALLY = 1e-14, 1e-4
+#: The score statistic is usually below this where an optimiser stops.
+_OPTIMISER_TOLERANCE = 1e-4
+#: About how often known parameters may pass for estimates. The tests keep their size if they do.
+_CHANCE = 0.02
 
 
 def label(model: Any) -> str:
@@ -71,26 +73,35 @@ def was_estimated(results: Any) -> bool:
 
     Only a state-space ``fit`` leaves a record. Other parameters count as estimated if they solve
     the likelihood equations on the series or on most of it, as they do after ``append``.
+    Estimates on a boundary do not solve them, and so are missed if they have no record.
     """
     model = results.model
     if isinstance(model, AutoReg):
-        errors, values = np.asarray(results.resid), np.ravel(model.endog)
-        lags = [values[-errors.size - lag : -lag] - values.mean() for lag in model.ar_lags or []]
-        if "c" not in model.trend:
-            lags = [lagged + values.mean() for lagged in lags]
-        if not lags:
+        if not model.ar_lags:
             return True
-        return _solves_equations(np.transpose(lags) * errors[:, None], _SOLVED_EXACTLY)
+        errors, values = np.asarray(results.resid), np.ravel(model.endog)
+        if "c" in model.trend:
+            values = values - values.mean()
+        scores = np.array([values[-errors.size - lag : -lag] * errors for lag in model.ar_lags])
+        # Rounding can leave a badly scaled regression short of solving its equations.
+        return _solves_equations(scores.T, 0.0) or np.array_equal(
+            results.params, model.fit().params
+        )
     free = [name not in (results.fixed_params or ()) for name in model.param_names]
     if not any(free):
         return False
     if hasattr(results, "mle_retvals") or hasattr(results, "fit_details"):
         return True
     scores = model.score_obs(np.asarray(results.params), includes_fixed=True)
-    return _solves_equations(scores[:, free], _SOLVED_NUMERICALLY)
+    return _solves_equations(scores[:, free], _OPTIMISER_TOLERANCE)
 
 
 def _solves_equations(scores: Array, tolerance: float) -> bool:
-    """Return whether the running sum of the rows of scores vanishes in their second half."""
-    sums = np.linalg.qr(scores)[0].cumsum(axis=0)[len(scores) // 2 :]
-    return bool(np.sum(sums**2, axis=1).min() < tolerance)
+    """Return whether the running sum of the rows of scores vanishes in their second half.
+
+    It vanishes if the score statistic is below `tolerance`, or smaller than chance would make it.
+    """
+    nobs, count = scores.shape
+    sums = np.linalg.qr(scores)[0].cumsum(axis=0)[nobs // 2 :]
+    by_chance = 2 * special.gammaincinv(count / 2, _CHANCE / nobs)
+    return bool(np.sum(sums**2, axis=1).min() < max(tolerance, by_chance))

@@ -21,7 +21,7 @@ def autocorrelation_covariance(values: Array, lags: range, order: int | None) ->
 
     In a moving average ``z_t = Σ ψ_i e_{t-i}`` of order q, the sum of ``z_t z_{t-h}`` for h > q
     regroups into the uncorrelated terms ``e_s Σ ψ_i z_{s+i-h}``. Unlike a sum over a window of
-    lags, their squares cannot give an indefinite matrix. If `order` is None, q is h - 1 at each lag.
+    lags, their squares cannot give an indefinite matrix. Without an `order`, q is h - 1.
     """
     if order is None:
         weights, shocks = _pilot_moving_average(values, lags[-1] - 1)

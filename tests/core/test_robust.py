@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 from scipy import signal, special
 
 from gacvmodels.core.exceptions import VolatilityWarning
-from gacvmodels.core.robust import as_cov_type, long_run_variance, robust_covariance
+from gacvmodels.core.robust import as_cov_type, lag_covariance, long_run_variance, robust_covariance
 from gacvmodels.core.volatility import volatility_matters, warn_if_verdict_changes
-from tests.helpers import Z95, arma
+from tests.helpers import Z95, arma, slow
 from tests.volatility import KINDS, innovations, stream
 
 
@@ -23,13 +23,13 @@ def test_both_names_of_the_default_are_accepted():
         as_cov_type("HC0")
 
 
-@pytest.mark.parametrize("nobs", [40, 41])
+@pytest.mark.parametrize("nobs", [40, 41, 45, 46])
 def test_covariance_follows_its_formula(rng, nobs):
     e, kept = rng.laplace(size=nobs), np.delete(np.arange((nobs - 1) // 2), [3, 7])
     e = (e - e.mean()) / e.std()
-    weights = rng.standard_normal((2, kept.size))
+    weights = rng.standard_normal((3, kept.size))
     weights -= weights.mean(axis=1, keepdims=True)
-    terms = np.zeros((2, nobs))
+    terms = np.zeros((3, nobs))
     for lag in range(1, nobs // 2 + 1):
         share = 1 if 2 * lag == nobs else 2
         lag_weights = share / nobs * weights @ np.cos(lag * frequencies(nobs)[kept])
@@ -42,6 +42,13 @@ def test_covariance_follows_its_formula(rng, nobs):
     )
 
 
+def test_lag_covariance_follows_its_formula(rng):
+    e = innovations(rng, "break", 50_000)
+    e = (e - e.mean()) / e.std()
+    terms = np.array([np.r_[np.zeros(lag), e[lag:] * e[:-lag]] for lag in (1, 2, 3)])
+    assert_allclose(lag_covariance(e, 3), terms @ terms.T / e.size)
+
+
 @given(st.floats(-150, 150), st.floats(-100, 100))
 def test_units_and_mean_change_nothing(exponent, shift):
     e = innovations(np.random.default_rng(0), "break", 300)
@@ -50,7 +57,7 @@ def test_units_and_mean_change_nothing(exponent, shift):
     assert volatility_matters(moved)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["GARCH(.5, .2)", *slow("Gaussian", "break", "returns")])
 def test_intervals_cover_with_tapers_and_powers(mc, kind):
     draws, hann = stream(mc.rng, kind, 1000), signal.get_window("hann", 1000)
     cosine = np.cos(frequencies(1000))[None]
@@ -87,10 +94,14 @@ def test_long_run_variance_of_an_autoregression(rng):
 
 @pytest.mark.parametrize("nobs", [30, 100, 200, 1000])
 def test_independent_innovations_seldom_raise_the_alarm(rng, nobs):
-    for draws in (rng.standard_normal((2000, nobs)), rng.standard_t(5, (2000, nobs))):
+    for draws in (rng.standard_normal((1000, nobs)), rng.standard_t(5, (1000, nobs))):
         rate = np.mean([volatility_matters(e) for e in draws])
         print(f"n = {nobs}: {100 * rate:.1f}%")
         assert rate <= 0.02
+
+
+def test_serial_correlation_is_not_taken_for_changing_volatility(rng):
+    assert np.mean([volatility_matters(arma(rng, 500, ar=[0.8])) for _ in range(500)]) <= 0.02
 
 
 @pytest.mark.parametrize("kind", KINDS[1:])

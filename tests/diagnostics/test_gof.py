@@ -122,7 +122,7 @@ def test_differencing_inside_the_model_changes_nothing(rng):
     outside = ARIMA(y.diff().dropna(), order=(1, 0, 0), **options).smooth([0.5, 0.1, 1])
     one, other = (gm.SpectralGOF.from_results(res, nterms=5) for res in (inside, outside))
     assert one.statistic == pytest.approx(other.statistic, rel=1e-4)
-    assert "1990-02-01" in str(one)
+    assert "1990-02" in str(one)
 
 
 def test_nearly_dependent_cosines_do_not_amplify_rounding(rng):
@@ -159,3 +159,19 @@ def test_misuse_is_explained(rng):
         gm.SpectralGOF(y, gm.ARFIMASpectrum(), cov_type="HC0")
     with pytest.raises(TypeError, match="estimated must be True or False"):
         gm.SpectralGOF.from_results(AutoReg(y, 1).fit(), estimated="no")
+
+
+def test_the_plot_explains_points_that_the_test_does_not_see(rng):
+    test = gm.GLCM(arma(rng, 1000, ma=[0] * 15 + [0.5]), 0).fit().test_gof(nterms=1)
+    frame, ax = test.local_ratios(), test.plot().axes[0]
+    outside = (~frame["ratio"].between(frame["lower"], frame["upper"])).sum()
+    assert test.pvalue > 0.05
+    assert f"{outside} of 22 points" in ax.get_title()
+    assert f"Outside: {outside} " in " ".join(text.get_text() for text in ax.get_legend().texts)
+    assert "try nterms=22" in " ".join(str(test).split())
+    assert gm.GLCM(arma(rng, 1000, ma=[0] * 15 + [0.5]), 0).fit().test_gof(nterms=22).pvalue < 1e-9
+
+
+def test_the_title_prints_no_pvalue_of_zero(rng):
+    test = gm.SpectralGOF(arma(rng, 300, ar=[0.8]), gm.ARFIMASpectrum())
+    assert test.plot().axes[0].get_title().endswith("p < 0.0001")

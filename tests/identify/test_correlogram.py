@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import signal
 from statsmodels.tsa import stattools
 
 import gacvmodels as gm
-from tests.helpers import arma, filtered, sunspots
+from tests.helpers import arma, filtered, paper_series, slow, sunspots
+from tests.volatility import KINDS, innovations, stream
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
@@ -79,3 +81,60 @@ def test_simulators_have_their_moments():
     assert_allclose(stattools.acovf(logs, nlag=1), [4 / 3 + np.pi**2 / 2, 2 / 3], atol=0.08)
     with pytest.raises(ValueError, match="below 1"):
         gm.simulate_garch(10, alpha=0.5, beta=0.5)
+
+
+def test_joint_test_matches_the_freddie_mac_figures():
+    # R's sarima gives these once the series is demeaned inside its covariance.
+    acf = gm.RobustACF(np.log(paper_series("freddie_mac_weekly")).diff())
+    statistics = [acf.test(nlags).statistic for nlags in (5, 10, 15)]
+    assert_allclose(statistics, [4.4117, 10.3857, 16.5687], atol=5e-5)
+
+
+@pytest.mark.parametrize("correlogram", [gm.RobustACF, gm.RobustPACF])
+def test_covariance_agrees_with_the_errors_and_the_test(rng, correlogram):
+    result = correlogram(next(stream(rng, "break", 300, ma=[0.5])), nlags=8)
+    assert_allclose(np.diag(result.cov()), result.bse**2)
+    assert np.linalg.eigvalsh(result.cov()).min() > 0
+    for order in (0, 2):
+        values = result.to_frame().iloc[order:, 0]
+        expected = values @ np.linalg.solve(result.cov(order=order), values)
+        test = result.test(order=order)
+        assert (test.statistic, test.df) == (pytest.approx(expected), 8 - order)
+    assert result.test(1).pvalue == pytest.approx(result.pvalues[1])
+
+
+def test_covariance_tends_to_bartletts(rng):
+    acf = gm.RobustACF(arma(rng, 200_000, ma=[0.5]), nlags=4)
+    bartlett = [[1.32, 0.8, 0.16], [0.8, 1.32, 0.8], [0.16, 0.8, 1.32]]
+    assert_allclose(200_000 * acf.cov(order=1), bartlett, atol=0.04)
+    assert_allclose(200_000 * acf.cov().loc[2:, 2:], bartlett, atol=0.04)
+
+
+@pytest.mark.parametrize("kind", slow(*KINDS))
+def test_size_of_the_joint_tests(rng, kind):
+    def pvalues(e):
+        moving, auto = signal.lfilter([1, 0.5], [1], e), signal.lfilter([1], [1, -0.5], e)
+        return [
+            gm.RobustACF(e, nlags=5).test().pvalue,
+            gm.RobustACF(moving, nlags=5).test(order=1).pvalue,
+            gm.RobustPACF(auto, nlags=5).test(order=1).pvalue,
+        ]
+
+    draws = innovations(rng, kind, 1000, 1500)
+    rates = np.mean(np.array([pvalues(e) for e in draws]) < 0.05, axis=0)
+    print(f"{kind}: {np.round(100 * rates, 1)}%")
+    assert np.all((rates >= 0.03) & (rates <= 0.07))
+
+
+def test_joint_test_of_an_overdifferenced_series(rng):
+    draws = stream(rng, "Gaussian", 200, ma=[-1])
+    pvalues = np.array([gm.RobustACF(next(draws)).test(5, order=1).pvalue for _ in range(200)])
+    assert np.mean(pvalues < 0.05) < 0.05 + 4 * np.sqrt(0.05 * 0.95 / 200)
+
+
+def test_joint_test_explains_impossible_lags(rng):
+    acf = gm.RobustACF(rng.standard_normal(100), nlags=5)
+    with pytest.raises(ValueError, match="Pass it to RobustACF"):
+        acf.test(6)
+    with pytest.raises(ValueError, match="Raise nlags"):
+        acf.test(3, order=3)

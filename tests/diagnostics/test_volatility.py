@@ -1,0 +1,160 @@
+"""The tests of white noise and of fit when volatility changes."""
+
+import pickle
+import warnings
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import signal
+from statsmodels.tsa.ar_model import AutoReg
+
+import gacvmodels as gm
+from gacvmodels.core.exceptions import VolatilityWarning
+from gacvmodels.diagnostics.residuals import Residuals
+from tests.helpers import arma, quiet, slow
+from tests.volatility import KINDS, innovations, stream
+
+TESTS = (gm.PortmanteauTest, gm.MilhojTest, gm.SpectralGOF)
+WHITE = gm.ARFIMASpectrum()
+ROBUST = {"cov_type": "robust"}
+
+
+def of_series(y, **options):
+    known = gm.SpectralGOF(y, WHITE, **options)
+    return [gm.PortmanteauTest(y, **options), gm.MilhojTest(y, **options), known]
+
+
+def of_fit(res, **options):
+    return [test.from_results(res, **options) for test in TESTS]
+
+
+def handing_over(residuals):
+    """Return a stand-in for the results of a model of this package."""
+    return SimpleNamespace(_residuals=lambda: residuals)
+
+
+def robust_pvalues(e):
+    """Test white noise, and then an AR(1) fitted to that noise after colouring it."""
+    res = AutoReg(signal.lfilter([1], [1, -0.5], np.r_[0, e]), 1).fit()
+    read_once = handing_over(Residuals.of(res))
+    return [test.pvalue for test in (*of_series(e, **ROBUST), *of_fit(read_once, **ROBUST))]
+
+
+def test_size_under_garch(rng):
+    draws = innovations(rng, "GARCH(.5, .2)", 1000, 250)
+    rates = np.mean(np.array([robust_pvalues(e) for e in draws]) < 0.05, axis=0)
+    assert rates.max() < 0.05 + 4 * np.sqrt(0.05 * 0.95 / 250)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    ("nobs", "count", "band"), [(1000, 2000, (0.03, 0.07)), (200, 600, (0.015, 0.085))]
+)
+def test_size_for_every_kind_of_volatility(rng, kind, nobs, count, band):
+    draws = innovations(rng, kind, nobs, count)
+    rates = np.mean(np.array([robust_pvalues(e) for e in draws]) < 0.05, axis=0)
+    print(f"{kind}, n = {nobs}: {np.round(100 * rates, 1)}%")
+    assert np.all((band[0] <= rates) & (rates <= band[1]))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_pooled_tests_do_not_reject_too_often(rng, kind):
+    def pvalues(y):
+        negative = gm.PortmanteauTest(y, power=-0.5, **ROBUST)
+        return negative.pvalue, gm.MilhojTest(y, pool=10, **ROBUST).pvalue
+
+    draws = innovations(rng, kind, 1000, 1500)
+    rates = np.mean(np.array([pvalues(y) for y in draws]) < 0.05, axis=0)
+    print(f"{kind}: {np.round(100 * rates, 1)}%")
+    assert np.all((rates > 0.01) & (rates <= 0.08))
+
+
+@quiet
+@pytest.mark.slow
+def test_robustness_costs_little_power(rng):
+    def rejections(y, rough, **options):
+        tests = (
+            gm.PortmanteauTest(y, **options),
+            gm.MilhojTest(rough, **options),
+            gm.SpectralGOF(y, WHITE, **options),
+        )
+        return [test.pvalue < 0.05 for test in tests]
+
+    pairs = [(arma(rng, 1000, ar=[0.1]), arma(rng, 1000, ma=[0.3])) for _ in range(600)]
+    usual = np.mean([rejections(*pair) for pair in pairs], axis=0)
+    robust = np.mean([rejections(*pair, **ROBUST) for pair in pairs], axis=0)
+    print(usual, robust)
+    assert np.all((usual > 0.3) & (usual < 0.9))
+    assert np.all(robust > usual - 0.05)
+
+
+@pytest.mark.parametrize("kind", ["break", *slow("GARCH(.15, .8)")])
+def test_robust_local_limits_hold_their_level(mc, kind):
+    draws = stream(mc.rng, kind, 1000)
+
+    def trial():
+        frame = gm.SpectralGOF(next(draws), WHITE, nterms=1, **ROBUST).local_ratios()
+        return frame["ratio"].between(frame["lower"], frame["upper"]).iloc[[0, 12]]
+
+    mc.coverage(trial, replications=100, band=(0.925, 0.98))
+
+
+def test_a_verdict_that_volatility_would_change_warns(rng):
+    changed = 0
+    for y in innovations(rng, "break", 400, 25):
+        for make in (gm.PortmanteauTest, lambda y, **k: gm.MilhojTest(y, pool=5, **k)):
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                usual = make(y)
+            differs = (usual.pvalue < 0.05) != (make(y, **ROBUST).pvalue < 0.05)
+            assert [item.category for item in caught] == ([VolatilityWarning] if differs else [])
+            changed += differs
+    assert changed > 10
+
+
+@quiet
+def test_summaries_state_the_covariance_and_name_the_remedy_only_where_it_is_needed(rng):
+    calm, wild = rng.standard_normal(500), innovations(rng, "break", 500)
+    for y, cov_type, advised in [
+        (calm, "iid", False),
+        (wild, "iid", True),
+        (wild, "robust", False),
+    ]:
+        fit = AutoReg(y, 1).fit()
+        for test in (*of_series(y, cov_type=cov_type), *of_fit(fit, cov_type=cov_type)):
+            text = " ".join(str(pickle.loads(pickle.dumps(test))).split())
+            assert f"Covariance Type: {cov_type.replace('iid', 'nonrobust')}" in text
+            assert ('cov_type="robust"' in text) == advised
+
+
+def test_tests_follow_the_fit_unless_told_otherwise(rng):
+    res = AutoReg(rng.standard_normal(200), 1).fit()
+    robust = handing_over(replace(Residuals.of(res), cov_type="robust"))
+    for test in TESTS:
+        assert test.from_results(robust).pvalue == test.from_results(res, **ROBUST).pvalue
+        assert test.from_results(robust, cov_type="iid").pvalue == test.from_results(res).pvalue
+        assert test.from_results(robust).pvalue != test.from_results(res).pvalue
+
+
+def test_the_variance_is_tested_only_while_volatility_is_steady(rng):
+    steady = gm.SpectralGOF(2 * rng.standard_normal(500), WHITE, **ROBUST)
+    assert steady.pvalue < 1e-10
+    y = 2 * innovations(rng, "break", 500)
+    changing = gm.SpectralGOF(y, WHITE, **ROBUST)
+    assert "level" not in changing.to_frame().index
+    assert "It is not tested" in " ".join(str(changing).split())
+    with pytest.raises(ValueError, match="Raise nterms"):
+        gm.SpectralGOF(y, WHITE, nterms=0, **ROBUST)
+
+
+@given(st.floats(-100, 100), st.floats(-50, 50))
+def test_units_and_mean_change_nothing(exponent, shift):
+    y = innovations(np.random.default_rng(0), "break", 300)
+    moved = [test.statistic for test in of_series((y + shift) * 10**exponent, **ROBUST)]
+    assert moved == pytest.approx([test.statistic for test in of_series(y, **ROBUST)])
