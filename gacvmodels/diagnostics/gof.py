@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_BANDS = 24
+#: A count of bands outside their limits is remarked on if it is less likely than this.
+_BEYOND_CHANCE = 0.01
 
 
 class _Outcome(NamedTuple):
@@ -344,7 +346,7 @@ class SpectralGOF(DiagnosticTest):
         """Return whether the test passes a model that fails in more bands than chance explains."""
         outside = self._outside(alpha)
         chance = special.bdtrc(outside.sum() - 1, outside.size, alpha)
-        return bool(chance < alpha <= self.pvalue)
+        return bool(chance < _BEYOND_CHANCE and self.pvalue >= alpha)
 
     def plot(self, *, alpha: float = 0.05, x: str = "frequency", ax: Axes | None = None) -> Figure:
         """Plot `local_ratios`: above the band the model has too little power, below it too much.
@@ -373,15 +375,15 @@ class SpectralGOF(DiagnosticTest):
         plots.draw_band(ax, at, frame.iloc[:, 1:], f"{plots.level(alpha)} band")
         ax.axhline(1, color="black", linewidth=0.6)
         if self._tested is not None:
-            ax.plot(at, self._tested, color="C1", label="Smooth part, as tested")
+            ax.plot(at, self._tested, color="C1", label="Part tested")
         ax.plot(at[~outside], self._means[~outside], "o", color="C0", markersize=4, label="Inside")
         if outside.any():
-            label = f"Outside: {outside.sum()} (chance: {alpha * outside.size:.1f})"
+            label = f"{outside.sum()} outside, {alpha * outside.size:.1f} expected"
             ax.plot(at[outside], self._means[outside], "o", color="C3", label=label)
         title = f"Test for smooth misfit: {describe_pvalue(self.pvalue)}"
         if self._misses_rough_errors(alpha):
-            title += f",\nbut {outside.sum()} of {outside.size} points show rougher misfit"
-        ax.set(title=title, ylabel="Periodogram / model, averaged")
+            title += f",\nbut {outside.sum()} of {outside.size} points lie outside"
+        ax.set(title=title, ylabel="Periodogram / model")
         axis.label(ax)
         plots.legend_above(ax)
         return fig

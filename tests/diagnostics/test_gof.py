@@ -167,7 +167,7 @@ def test_the_plot_explains_points_that_the_test_does_not_see(rng):
     outside = (~frame["ratio"].between(frame["lower"], frame["upper"])).sum()
     assert test.pvalue > 0.05
     assert f"{outside} of 22 points" in ax.get_title()
-    assert f"Outside: {outside} " in " ".join(text.get_text() for text in ax.get_legend().texts)
+    assert f"{outside} outside" in " ".join(text.get_text() for text in ax.get_legend().texts)
     assert "try nterms=22" in " ".join(str(test).split())
     assert gm.GLCM(arma(rng, 1000, ma=[0] * 15 + [0.5]), 0).fit().test_gof(nterms=22).pvalue < 1e-9
 
