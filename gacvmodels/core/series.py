@@ -39,7 +39,7 @@ class Sample(Stored):
         return " to ".join(self._shortened(label) for label in self.span)
 
     def _shortened(self, label: str) -> str:
-        if self.unit in ("quarters", "years") and _ISO_DAY.match(label):
+        if self.unit in ("months", "quarters", "years") and _ISO_DAY.match(label):
             return describe(pd.Timestamp(label[:10]), self.unit)
         return label
 

@@ -279,7 +279,7 @@ def test_trading_days_join_dates_or_bare_numbers():
 def test_labels_print_as_what_they_stand_for(index, labels):
     assert describe_all(index)[:2] == labels
     facts = as_series(pd.Series(VALUES[:9], index[:9])).sample().facts()
-    assert facts["Sample"].startswith(labels[0])
+    assert facts["Sample"].startswith(f"{labels[0]} to ")
 
 
 def product(*levels, names=None):
