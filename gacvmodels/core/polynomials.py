@@ -61,8 +61,14 @@ def step_down(a: Array, scale: float | Array = 1.0) -> Array:
 
 def is_inside(b: Array, radius: float = 1.0) -> Array:
     """Tell whether every inverse root is smaller than `radius` in modulus."""
-    shrunk = b / radius ** np.arange(1, b.shape[-1] + 1)
-    return np.asarray((np.abs(step_down(shrunk)) < 1).all(axis=-1))
+    # The recursion of `step_down`, with the lags on the first axis, where slices cost least.
+    partial = (b / radius ** np.arange(1, b.shape[-1] + 1)).T.copy()
+    with np.errstate(all="ignore"):
+        for k in range(len(partial) - 1, 0, -1):
+            last, head = partial[k], partial[:k]
+            head -= last * head[::-1]
+            head /= 1 - last * last
+    return np.asarray((np.abs(partial) < 1).all(axis=0).T)
 
 
 def step_up(partial: Array) -> Array:

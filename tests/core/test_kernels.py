@@ -1,13 +1,15 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy import linalg, special
 from statsmodels.regression.linear_model import burg
 from statsmodels.tsa.arima_process import arma_acovf
 
-from gacvmodels.core import gamma, polynomials, toeplitz
+from gacvmodels.core import gamma, polynomials, progress, toeplitz
 from gacvmodels.core.autoregression import Autoregression
 from gacvmodels.core.harmonics import Harmonics
 from gacvmodels.core.periodogram import Periodogram
@@ -111,6 +113,22 @@ def test_a_moving_average_is_forecast_far_ahead(rng):
     mean, variance, _ = toeplitz.forecast(acov, rng.standard_normal(100), np.empty((0, 200_000)))
     assert_allclose(mean[1:], 0, atol=1e-10)
     assert_allclose(variance[1:], acov[0], rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("choice", "seconds", "shown"),
+    [(None, 0.1, False), (None, 1, True), (True, 0.1, True), (False, 1, False)],
+)
+def test_a_progress_bar_appears_once_work_is_slow(monkeypatch, capsys, choice, seconds, shown):
+    monkeypatch.setattr(progress, "monotonic", itertools.count(0, seconds).__next__)
+    assert list(progress.track(range(10), choice, 10, "step")) == list(range(10))
+    assert ("10/10" in capsys.readouterr().err) == shown
+
+
+def test_stability_is_that_of_the_roots(rng):
+    b = rng.normal(0, 0.4, (5, 40, 6))
+    largest = np.abs(polynomials.inverse_roots(b)).max(axis=-1)
+    assert_array_equal(polynomials.is_inside(b, 0.95), largest < 0.95)
 
 
 def test_pilot_autoregression_is_burgs_and_leaves_its_input_alone(rng):

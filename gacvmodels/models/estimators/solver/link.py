@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache, cached_property
+from typing import ClassVar
 
 import numpy as np
 from scipy import optimize
@@ -19,11 +20,21 @@ from gacvmodels.spectra.derivatives import link_slope
 class LinkPath(Stored):
     """Solutions on a grid of λ, from which any other λ is a few Newton steps away."""
 
+    _stored: ClassVar = {
+        "periodogram": "periodogram",
+        "lams": "lams",
+        "a": "a",
+        "loss": "loss",
+        "converged": "converged",
+        "best_lam": "best_lam",
+        "best_loss": "best_loss",
+    }
+
     def __init__(
         self, objective: WhittleLoss, lams: Array, *, progress: bool | None = None
     ) -> None:
         self.periodogram: Periodogram = objective.periodogram
-        vars(self)["objective"] = objective
+        self.objective = objective
         self.a, self.loss, self.converged = search_last_order(objective, lams, progress)
         self.lams = lams
         self.best_lam = self._refine()

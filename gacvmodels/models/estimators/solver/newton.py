@@ -10,6 +10,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dposv
 
 from gacvmodels.core import polynomials
 from gacvmodels.core.typing import Array
@@ -98,19 +99,32 @@ def minimise(
     return Minima(minimum_phase(a, lam), loss, converged)
 
 
+def solve_definite(matrices: Array, vectors: Array) -> Array:
+    """Solve symmetric systems in place, and mark those that are positive definite.
+
+    Both arrays must be C-contiguous floats. Where marked, the matrix becomes its Cholesky factor
+    and the vector the solution. NumPy's batched Cholesky would fail as a whole instead.
+    """
+    lower = overwrite = True
+    systems = zip(matrices.transpose(0, 2, 1), vectors, strict=True)
+    errors = [dposv(matrix, vector, lower, overwrite, overwrite)[2] for matrix, vector in systems]
+    return np.logical_not(errors)
+
+
 def _steps(
     objective: WhittleLoss, a: Array, lam: Array, gradient: Array, hessian: Array
 ) -> tuple[Array, Array]:
     """Return descent steps and their squared Newton decrements."""
-    try:
-        pivots = np.diagonal(np.linalg.cholesky(hessian), axis1=1, axis2=2)
-        if (pivots.max(axis=1) < 1e3 * pivots.min(axis=1)).all():
-            step = -np.linalg.solve(hessian, gradient[..., None])[..., 0]
-            return step, -(step * gradient).sum(axis=1)
-    except np.linalg.LinAlgError:  # some Hessian is indefinite
-        pass
-    step, decrement, condition = _modified_steps(gradient, hessian)
-    for row in np.flatnonzero(condition > _MAX_CONDITION):
+    factors, step = hessian.copy(), -gradient
+    doubtful = ~solve_definite(factors, step)
+    decrement = -(step * gradient).sum(axis=1)
+    pivots = factors.diagonal(axis1=1, axis2=2)
+    doubtful |= pivots.max(axis=1) >= 1e3 * pivots.min(axis=1)
+    if not doubtful.any():
+        return step, decrement
+    rows = np.flatnonzero(doubtful)
+    step[rows], decrement[rows], condition = _modified_steps(gradient[rows], hessian[rows])
+    for row in rows[condition > _MAX_CONDITION]:
         with np.errstate(all="ignore"):
             slope, curvature, basis = objective.whitened_derivatives(a[row], lam[row])
         if np.isfinite(curvature).all():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,14 +11,18 @@ from gacvmodels.core import polynomials
 from gacvmodels.core.progress import track
 from gacvmodels.core.typing import Array
 from gacvmodels.models.estimators.solver import starts
-from gacvmodels.models.estimators.solver.explore import SAME, explore, is_convex, padded
+from gacvmodels.models.estimators.solver.beams import SAME
+from gacvmodels.models.estimators.solver.explore import explore, is_convex, padded
 from gacvmodels.models.estimators.solver.newton import Minima, minimise
+from gacvmodels.models.estimators.solver.starts import transported
 from gacvmodels.models.estimators.solver.whittle import WhittleLoss
 
 #: The spacing in λ of the multi-start searches on a grid; the rest start from their neighbours.
 _ANCHOR_SPACING = 0.25
 #: Series with more ordinates are searched on a pooled periodogram, and then refined.
 _MAX_ORDINATES = 8192
+#: A search is refused if `search_seconds` exceeds this.
+_MAX_SECONDS = 3600
 
 
 def _coarse(objective: WhittleLoss) -> WhittleLoss:
@@ -27,19 +32,44 @@ def _coarse(objective: WhittleLoss) -> WhittleLoss:
     return WhittleLoss(objective.periodogram, objective.order, objective.maxiter, pool)
 
 
+def search_seconds(lams: Array, order: int, ordinates: int) -> float:
+    """Estimate the time of `search_grid` on one core.
+
+    The constants fit a smooth spectrum. Sharp seasonal peaks take about five times as long.
+    """
+    orders = np.arange(1.0, order + 1)
+
+    def step_seconds(size: int) -> Array:
+        return 1e-9 * (size * (25 + 0.4 * orders) + 10 * orders**2 + 0.1 * orders**3)
+
+    rugged = np.count_nonzero(~is_convex(lams[_anchors(lams)]))
+    exploring = rugged * (100 + 8 * orders) * step_seconds(min(ordinates, _MAX_ORDINATES))
+    return float(np.sum(exploring + 4 * lams.size * step_seconds(ordinates)))
+
+
+def check_search_cost(lams: Array, order: int, ordinates: int, name: str = "max_order") -> None:
+    """Refuse a search over these links that would take hours. `name` is the order's argument."""
+    seconds = search_seconds(lams, order, ordinates)
+    if seconds <= _MAX_SECONDS:
+        return
+    highest = bisect(range(order), _MAX_SECONDS, key=lambda k: search_seconds(lams, k, ordinates))
+    links = "one link" if lams.size == 1 else f"{lams.size:,} links"
+    raise ValueError(
+        f"{name}={order} would take {seconds / 3600:,.1f} hours or more, for {links} and "
+        f"{ordinates:,} frequencies. Lower it to {highest - 1} at most, or try fewer links. "
+        "Links from -1 to 0 are by far the quickest."
+    )
+
+
 def search_grid(objective: WhittleLoss, lams: Array) -> Iterator[Minima]:
     """Yield the minima over an increasing grid of λ for each order from 0."""
-    coarse, anchors = _coarse(objective), _anchors(lams)
+    coarse = _coarse(objective)
     empty = np.zeros((lams.size, 0))
     loss = np.repeat(objective.value(empty[:1], lams[:1])[0], lams.size)
     below = Minima(empty, loss, np.ones(lams.size, dtype=bool))
     yield below
-    for order, found in enumerate(explore(coarse, lams[anchors]), 1):
-        row = Minima.unknown(lams.size, order)
-        row.put(anchors, found)
-        _fill(coarse, lams, row, anchors)
-        if coarse is not objective:
-            row = minimise(objective, row.a, lams)
+    for found in explore(coarse, lams[_anchors(lams)]):
+        row = _filled(objective, coarse, lams, found)
         worse = np.flatnonzero(~(row.loss <= below.loss))
         row.put(worse, minimise(objective, padded(below.a[worse]), lams[worse]))
         _sweep(objective, lams, row)
@@ -48,9 +78,18 @@ def search_grid(objective: WhittleLoss, lams: Array) -> Iterator[Minima]:
 
 
 def search_last_order(objective: WhittleLoss, lams: Array, progress: bool | None) -> Minima:
-    """Return the minima over the grid at the loss's own order, which builds on every lower one."""
-    *_, found = track(search_grid(objective, lams), progress, objective.order + 1, "order")
-    return found
+    """Return the minima over the grid at the loss's own order.
+
+    The lower orders serve only as starts, so they are solved at the anchors alone.
+    """
+    if not objective.order:
+        return next(search_grid(objective, lams))
+    coarse = _coarse(objective)
+    orders = explore(coarse, lams[_anchors(lams)], divide=True)
+    *_, found = track(orders, progress, objective.order, "order")
+    row = _filled(objective, coarse, lams, found)
+    _sweep(objective, lams, row)
+    return row
 
 
 def search_one(objective: WhittleLoss, lam: float, *, progress: bool | None = None) -> Array:
@@ -82,16 +121,6 @@ def polish(objective: WhittleLoss, candidates: Array, lam: float) -> Minima:
     return Minima(snapped, loss, best.converged) if loss[0] < best.loss[0] + 1e-7 else best
 
 
-def transported(a: Array, old: Array, new: Array) -> Array:
-    """Return starts at the links `new` from solutions at `old`, one in each row.
-
-    Far from zero the roots are kept, since they may be near the circle; near zero the cepstrum.
-    """
-    far = (old * new > 0) & (np.minimum(np.abs(old), np.abs(new)) > 0.4)
-    same_roots = a * (old / np.where(far, new, 1.0))[:, None]
-    return np.where(far[:, None], same_roots, polynomials.change_link(a, old, new))
-
-
 def _anchors(lams: Array) -> Array:
     """Return the positions of both ends, and of the value nearest each multiple of the spacing."""
     cells = np.round(lams / _ANCHOR_SPACING)
@@ -101,16 +130,22 @@ def _anchors(lams: Array) -> Array:
     )
 
 
-def _fill(objective: WhittleLoss, lams: Array, row: Minima, known: Array) -> None:
+def _filled(objective: WhittleLoss, coarse: WhittleLoss, lams: Array, anchored: Minima) -> Minima:
     """Solve the rest of the grid by bisection, starting between two solved neighbours."""
+    known, row = _anchors(lams), Minima.unknown(lams.size, anchored.a.shape[1])
+    row.put(known, anchored)
     while known.size < lams.size:
         wide = np.diff(known) > 1
         left, right = known[:-1][wide], known[1:][wide]
         middle = (left + right) // 2
         share = ((lams[middle] - lams[left]) / (lams[right] - lams[left]))[:, None]
-        between = (1 - share) * row.a[left] + share * row.a[right]
-        row.put(middle, minimise(objective, between, lams[middle]))
+        # Far from zero the polynomial changes slowly with λ, and near zero the coefficients do.
+        far = (lams[left] * lams[right] > 0) & (np.abs(lams[middle]) > 1)
+        weights = np.where(far, lams[[left, right]] / np.where(far, lams[middle], 1), 1)[..., None]
+        between = (1 - share) * weights[0] * row.a[left] + share * weights[1] * row.a[right]
+        row.put(middle, minimise(coarse, between, lams[middle]))
         known = np.union1d(known, middle)
+    return row if coarse is objective else minimise(objective, row.a, lams)
 
 
 def _sweep(objective: WhittleLoss, lams: Array, row: Minima) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 
 from gacvmodels.core.harmonics import Harmonics
@@ -13,6 +15,13 @@ from gacvmodels.spectra.factors import SMALL_LINK, log_gain
 #: Models are evaluated in batches of about this many ordinates, which fit in the CPU's cache.
 _BATCH = 16_384
 MAX_ITERATIONS = 200
+
+
+@lru_cache(maxsize=4)
+def _lag_tables(order: int) -> tuple[Array, Array]:
+    """Return k + l and |k - l| for the lags 1 … K, which index Hankel and Toeplitz matrices."""
+    lags = np.arange(1, order + 1)
+    return lags[:, None] + lags, abs(lags[:, None] - lags)
 
 
 class WhittleLoss:
@@ -34,12 +43,14 @@ class WhittleLoss:
 
     def _fit(self, a: Array, lam: Array) -> tuple[Array, Array, Array, Array, Array]:
         """Return the loss, the scale, u/f, the parts of conj(b), and |b|²."""
-        b = self.harmonics.evaluate(np.column_stack([np.ones(len(a)), lam[:, None] * a]))
+        coef = np.ones((len(a), a.shape[1] + 1))
+        np.multiply(lam[:, None], a, out=coef[:, 1:])
+        b = self.harmonics.evaluate(coef)
         modulus = np.einsum("rpj,rpj->rj", b, b)
         ratios = np.log(modulus)
         small = np.abs(lam) < SMALL_LINK
         ratios *= -1 / np.where(small, 1.0, lam)[:, None]
-        for row in np.flatnonzero(small):
+        for row in small.nonzero()[0]:
             real, imag = self.harmonics.evaluate(np.r_[0.0, a[row]][None])[0]
             ratios[row] = -log_gain(real, imag, lam[row])
         total = ratios.sum(axis=1)
@@ -62,13 +73,31 @@ class WhittleLoss:
                 loss[rows], scale[rows] = self._fit(a[rows], lam[rows])[:2]
         return loss, scale
 
-    def ratios(self, a: Array, lam: float) -> Array:
-        """Return I/f for one model."""
+    def ratios(self, a: Array, lam: float | Array) -> Array:
+        """Return I/f for one model, or for one in each row."""
+        models, lams = np.atleast_2d(a), np.atleast_1d(lam)
+        ratios = np.empty((len(models), self.size))
         with np.errstate(all="ignore"):
-            return self._fit(a[None], np.array([lam]))[2][0]
+            for rows in self._batches(len(models)):
+                ratios[rows] = self._fit(models[rows], lams[rows])[2]
+        return ratios if a.ndim == 2 else ratios[0]
 
     def derivatives(self, a: Array, lam: Array) -> tuple[Array, Array, Array]:
         """Return the loss, its gradient and its Hessian."""
+        return self._expand(a, lam, None)
+
+    def derivatives_and_metric(self, a: Array, lam: Array) -> tuple[Array, Array, Array, Array]:
+        """Return `derivatives`, and the matrix M for which s'Ms = 2 Σ |s(z) / b(z)|².
+
+        M measures a step s by how much it changes b relatively, so a step that is short by M
+        moves a root near the unit circle very little.
+        """
+        sums = np.empty(a.shape)
+        derivatives = self._expand(a, lam, sums)
+        return *derivatives, (2 * sums).take(_lag_tables(a.shape[1])[1], axis=1)
+
+    def _expand(self, a: Array, lam: Array, metric: Array | None) -> tuple[Array, Array, Array]:
+        """Return `derivatives`, and write Σ cos(kω) / |b|² into `metric` if it is given."""
         count, order = len(a), int(a.shape[1])
         loss, plain, weighted = np.empty(count), *np.empty((2, count, order + 1))
         toeplitz: Array = np.empty((count, order))
@@ -84,6 +113,8 @@ class WhittleLoss:
                 work = parts * ratios[:, None]
                 weighted[rows] = grid.project(work, order)
                 toeplitz[rows] = grid.cosine(inverse * ratios, order - 1)
+                if metric is not None:
+                    metric[rows] = grid.cosine(inverse, order - 1)
                 ratios *= 2 * (1 + link)
                 ratios -= 2 * link
                 np.square(parts[:, 0], out=work[:, 0])
@@ -91,11 +122,13 @@ class WhittleLoss:
                 np.multiply(parts[:, 0], parts[:, 1], out=work[:, 1])
                 work *= ratios[:, None]  # (r - λ (1 - r)) / b²
                 hankel[rows] = grid.project(work, 2 * order)
-            lags, mean = np.arange(1, order + 1), weighted[:, 1:]
-            hessian = 2 * (hankel[:, lags[:, None] + lags] + toeplitz[:, abs(lags[:, None] - lags)])
-            hessian -= 4 / self.size * mean[:, :, None] * mean[:, None, :]
+            (sums, differences), mean = _lag_tables(order), weighted[:, 1:]
+            hessian = (2 * hankel).take(sums, axis=1)
+            hessian += (2 * toeplitz).take(differences, axis=1)
+            hessian -= np.einsum("rk,rl->rkl", 4 / self.size * mean, mean)
             gradient = 2 * (plain - weighted)[:, 1:]
-        return np.where(np.isfinite(hessian).all(axis=(1, 2)), loss, np.inf), gradient, hessian
+            loss[~np.isfinite(hessian.sum(axis=(1, 2)))] = np.inf
+        return loss, gradient, hessian
 
     def whitened_derivatives(self, a: Array, lam: float) -> tuple[Array, Array, Array]:
         """Return one model's gradient and Hessian in a well-conditioned basis, and that basis.
