@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,8 @@ _TRENDS = {
     "c": ("c", 1, "it is stationary around a constant"),
     "ct": ("ct", 2, "it is stationary around a linear trend"),
 }
+_LEVELS = (0.01, 0.05, 0.1)
+_BIAS, _T_RATIO = "normalised bias", "t ratio"
 
 
 def normalised_bias_pvalue(statistic: float, trend: str) -> float:
@@ -34,6 +36,21 @@ def normalised_bias_pvalue(statistic: float, trend: str) -> float:
     else:
         at, coef = statistic, getattr(adfvalues, f"z_{table}_largep")[0]
     return float(special.ndtr(polynomial.polyval(at, coef)))
+
+
+def t_ratio_pvalue(statistic: float, trend: str) -> float:
+    """Return the lower tail probability of a Dickey-Fuller t ratio, as ``adfuller`` does."""
+    return float(adfvalues.mackinnonp(statistic, trend))
+
+
+def _combination(triangle: Array, weights: Array, rows: int) -> tuple[float, float]:
+    """Return a combination of a regression's coefficients, and its standard error.
+
+    `triangle` is R of the QR factorisation of the regressors followed by the dependent variable.
+    """
+    rotated = linalg.solve_triangular(triangle[:-1, :-1], weights, trans="T", check_finite=False)
+    deviation = abs(triangle[-1, -1]) / math.sqrt(rows - weights.size)
+    return float(rotated @ triangle[:-1, -1]), float(deviation * np.linalg.norm(rotated))
 
 
 class UnitRootTest(HypothesisTest):
@@ -63,6 +80,17 @@ class UnitRootTest(HypothesisTest):
         The estimated sum of the autoregressive coefficients.
     lags, nobs : int
         The number of lagged differences, and of rows in the regression.
+    method : {"normalised bias", "t ratio"}
+        The statistic to which `statistic`, `pvalue` and `critical_values` belong.
+
+    Notes
+    -----
+    The normalised bias fails in two cases, and the t ratio of the same regression, which is that
+    of statsmodels' ``adfuller``, then takes its place. A stationary series that has been
+    differenced, or has a strong cycle, can have ``Σ a_k ≥ 1``, which reverses the sign. And if the
+    differences have a unit root too, the divisor is near zero and inflates the statistic. So
+    unless the differences reject a unit root at 5%, a p-value below 0.1 gives way to a larger one
+    from the t ratio, and a series with ``Σ a_k ≥ 1`` is refused.
 
     References
     ----------
@@ -76,6 +104,19 @@ class UnitRootTest(HypothesisTest):
     >>> gm.UnitRootTest(shocks.cumsum()).pvalue > 0.05, gm.UnitRootTest(shocks).pvalue < 0.001
     (True, True)
     """
+
+    _stored: ClassVar = {
+        "sample": "_sample",
+        "trend": "trend",
+        "rule": "_rule",
+        "lags": "lags",
+        "nobs": "nobs",
+        "rho": "rho",
+        "method": "method",
+        "second_root": "_second_root",
+    }
+    method = _BIAS
+    _second_root = False
 
     def __init__(
         self,
@@ -98,16 +139,42 @@ class UnitRootTest(HypothesisTest):
             raise ValueError("lags fixes the number of lags, so max_lags has no use. Give one.")
         self.lags = self._check_lags(lags, "lags")
         self.nobs = series.nobs - 1 - self.lags
-        triangle = self._triangle(values, self.lags)
-        coef = linalg.solve_triangular(triangle[:-1, :-1], triangle[:-1, -1])
-        slope, short_run = coef[-1 - self.lags], coef[coef.size - self.lags :].sum()
-        if short_run >= 1:
+        self._test(self._triangle(values, self.lags))
+
+    def _test(self, triangle: Array) -> None:
+        """Set the statistic and its p-value from the regression."""
+        columns, level = np.arange(len(triangle) - 1), _TRENDS[self.trend][1]
+        slope, slope_bse = _combination(triangle, np.where(columns == level, 1.0, 0.0), self.nobs)
+        short_run, _ = _combination(triangle, np.where(columns > level, 1.0, 0.0), self.nobs)
+        self.rho, self._second_root = 1 + slope, self._may_have_second_root(triangle)
+        if short_run >= 1 and self._second_root:
             raise ValueError(
-                f"The differences of {series.name} look non-stationary themselves: their "
+                f"The differences of {self._sample.name} look non-stationary themselves: their "
                 f"coefficients sum to {short_run:.3f}. Difference the series and test that."
             )
-        self.rho, self.statistic = float(1 + slope), float(self.nobs * slope / (1 - short_run))
-        self.pvalue = normalised_bias_pvalue(self.statistic, self.trend)
+        t_ratio = slope / slope_bse
+        if short_run < 1:
+            self.method, self.statistic = _BIAS, self.nobs * slope / (1 - short_run)
+            self.pvalue = normalised_bias_pvalue(self.statistic, self.trend)
+            doubtful = self._second_root and self.pvalue < max(_LEVELS)
+            if not doubtful or self.pvalue >= t_ratio_pvalue(t_ratio, self.trend):
+                return
+        self.method, self.statistic = _T_RATIO, t_ratio
+        self.pvalue = t_ratio_pvalue(t_ratio, self.trend)
+
+    def _may_have_second_root(self, triangle: Array) -> bool:
+        """Return whether the differences fail to reject a unit root of their own at 5%.
+
+        Without the level, the regression is the Dickey-Fuller regression of the differences.
+        """
+        if self.lags == 0:
+            return False
+        level = _TRENDS[self.trend][1]
+        without_level = qr_triangle([np.delete(triangle, level, axis=1)])
+        weights = np.r_[np.zeros(level), np.ones(self.lags)]
+        root, root_bse = _combination(without_level, weights, self.nobs)
+        _, five_percent, _ = adfvalues.mackinnoncrit(1, self.trend)
+        return bool((root - 1) / root_bse > five_percent)
 
     def _check_lags(self, lags: Any, name: str) -> int:
         nobs, lags = self._sample.nobs, as_int(lags, name)
@@ -136,22 +203,40 @@ class UnitRootTest(HypothesisTest):
     @property
     def critical_values(self) -> pd.Series:
         """The asymptotic 1%, 5% and 10% points."""
+        pvalue = normalised_bias_pvalue if self.method == _BIAS else t_ratio_pvalue
         points = {
             f"{level:.0%}": optimize.brentq(
-                lambda z, level: normalised_bias_pvalue(z, self.trend) - level, -60, 0, (level,)
+                lambda z, level: pvalue(z, self.trend) - level, -60, 0, (level,)
             )
-            for level in (0.01, 0.05, 0.1)
+            for level in _LEVELS
         }
         return pd.Series(points, name="critical value")
 
     def summary(self) -> Summary:
-        """Return the summary of the test."""
+        """Return the summary of the test.
+
+        Returns
+        -------
+        Summary
+            The statistic, its p-value and its critical values.
+        """
         facts = {
             **self._sample.facts(),
             "Trend": self.trend,
-            "Lags": f"{self.lags}" + f" (by {self._rule.upper()})" * bool(self._rule),
+            "Lags": f"{self.lags} (by {self._rule.upper()})" if self._rule else f"{self.lags}",
             "Root (rho)": self.rho,
         }
         points = ", ".join(f"{z:.2f} ({level})" for level, z in self.critical_values.items())
-        title = "Augmented Dickey-Fuller Test (Normalised Bias)"
-        return self._report(title, facts, notes=[f"Critical values: {points}."])
+        notes = [f"Critical values: {points}."]
+        if self._second_root:
+            notes.append(
+                "The differences may have a unit root too: a test of them does not reject one at "
+                "5%. The series may need differencing twice."
+            )
+        if self.method == _T_RATIO:
+            notes.append(
+                "The statistic is the t ratio. The normalised bias divides by one minus the sum "
+                "of the lagged differences' coefficients, which here is negative or too uncertain."
+            )
+        form = "Normalised Bias" if self.method == _BIAS else "t Ratio"
+        return self._report(f"Augmented Dickey-Fuller Test ({form})", facts, notes=notes)

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from statsmodels import datasets
 from statsmodels.tsa.stattools import adfuller
 
 import gacvmodels as gm
-from tests.helpers import arma, filtered
+from tests.helpers import arma, filtered, sunspots
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
@@ -48,3 +49,54 @@ def test_explosive_differences_are_refused(rng):
     y = np.convolve(rng.standard_normal(150), 1.05 ** np.arange(150) * np.arange(1, 151))[:150]
     with pytest.raises(ValueError, match="Difference the series"):
         gm.UnitRootTest(y, lags=1)
+
+
+def el_nino():
+    return datasets.elnino.load_pandas().data.iloc[:, 1:].to_numpy().ravel()
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.parametrize("trend", ["c", "ct"])
+@pytest.mark.parametrize("series", [el_nino, lambda: np.diff(sunspots())])
+def test_a_stationary_series_whose_coefficients_pass_one_gets_the_t_ratio(series, trend):
+    test = gm.UnitRootTest(series(), trend=trend)
+    statistic, pvalue, *_ = adfuller(series(), test.lags, trend, autolag=None)
+    assert test.method == "t ratio"
+    assert_allclose([test.statistic, test.pvalue], [statistic, pvalue], rtol=1e-7)
+    assert test.pvalue < 1e-6
+    fullers = {"c": [-3.43, -2.86, -2.57], "ct": [-3.96, -3.41, -3.12]}
+    assert_allclose(test.critical_values, fullers[trend], atol=0.02)
+    assert "t Ratio" in str(test.summary())
+
+
+@pytest.mark.parametrize("nobs", [50, 200])
+@pytest.mark.parametrize("ma", [-0.8, -1])
+def test_overdifferenced_series_are_found_stationary(mc, ma, nobs):
+    pvalues = mc.run(lambda: gm.UnitRootTest(arma(mc.rng, nobs, ma=[ma])).pvalue, 100)
+    print(f"{len(pvalues)} replications: {np.mean(pvalues < 0.05):.1%}")
+    assert np.mean(pvalues < 0.05) > 0.98
+
+
+@pytest.mark.parametrize("nobs", [50, 200, 1000])
+def test_twice_integrated_series_are_not_called_stationary(mc, nobs):
+    def rejects(y, trend):
+        try:
+            return gm.UnitRootTest(y, trend=trend).pvalue < 0.05
+        except ValueError as error:
+            if "Difference the series" not in str(error):
+                raise
+            return False
+
+    def trial():
+        y = mc.rng.standard_normal(nobs).cumsum().cumsum()
+        return [rejects(y, trend) for trend in ("n", "c", "ct")]
+
+    events = mc.run(trial, 150)
+    print(f"{len(events)} replications: {np.round(100 * events.mean(axis=0), 1)}%")
+    assert events.mean(axis=0).max() < 0.05 + 3 * np.sqrt(0.05 * 0.95 / len(events))
+
+
+def test_the_summary_points_to_a_second_unit_root(rng):
+    walk = rng.standard_normal(300).cumsum()
+    assert "differencing twice" in str(gm.UnitRootTest(walk.cumsum()).summary())
+    assert "differencing twice" not in str(gm.UnitRootTest(walk, lags=2).summary())
