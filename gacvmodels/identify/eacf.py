@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,13 @@ if TYPE_CHECKING:
 
 _VERTICES_PER_RULE = 2
 _SHOWN = 5
+#: Orders within this many units of BIC fit about equally well.
+_CLOSE = 2.0
+
+
+def _name(order: Array | tuple[int, int]) -> str:
+    p, q = order
+    return "white noise" if p == q == 0 else f"ARMA({p}, {q})"
 
 
 class RobustEACF(Summarised):
@@ -72,6 +79,18 @@ class RobustEACF(Summarised):
     >>> gm.RobustEACF(lfilter([1, 0.5], [1, -0.8], shocks)).order
     (1, 1)
     """
+
+    _stored: ClassVar = {
+        "sample": "_sample",
+        "alpha": "alpha",
+        "cov_type": "cov_type",
+        "order": "order",
+        "eacf": "_eacf",
+        "robust": "_robust",
+        "orders": "_orders",
+        "bic": "_bic",
+        "passes": "_passes",
+    }
 
     def __init__(
         self,
@@ -157,7 +176,13 @@ class RobustEACF(Summarised):
         return pd.DataFrame(columns, pd.RangeIndex(1, self._bic.size + 1, name="rank"))
 
     def to_frame(self) -> pd.DataFrame:
-        """Return `eacf`."""
+        """Return the table.
+
+        Returns
+        -------
+        DataFrame
+            `eacf`.
+        """
         return self.eacf
 
     def _symbols(self, cov_type: str) -> pd.DataFrame:
@@ -166,8 +191,46 @@ class RobustEACF(Summarised):
             marks[self.order] = f"[{marks[self.order][0]}]"
         return pd.DataFrame(marks).rename(columns="{} ".format).rename_axis("AR/MA")
 
+    def _choice_notes(self) -> list[str]:
+        """Say what chose the order, and how firmly."""
+        chosen = _name(self.order)
+        criterion = "BIC weighted by volatility" if self.cov_type == "robust" else "BIC"
+        notes = [
+            f"The order was chosen by a least-squares {criterion}, not by the marks. The tables "
+            f"propose vertices, and BIC ranks them and their neighbours ({self._bic.size} orders "
+            "in all).",
+            "The table rule says whether the triangle at a vertex is insignificant as a whole. The "
+            "calibrated rule does the same, allowing for the error in the AR coefficients.",
+        ]
+        gaps = self._bic - self._bic[0]
+        close = [_name(order) for order in self._orders[1:][gaps[1:] < _CLOSE]]
+        if close:
+            notes.append(
+                f"The choice is close: BIC is within {_CLOSE:g} of the best for "
+                f"{' and '.join(close)}, so the data hardly tell these orders from {chosen}."
+            )
+        simpler = self._passes[0] & (self._orders.sum(axis=1) < sum(self.order))
+        if simpler.any():
+            rank = int(simpler.argmax())
+            notes.append(
+                f"The table alone would allow the simpler {_name(self._orders[rank])}. BIC, which "
+                f"measures the fit itself, prefers {chosen} by {gaps[rank]:.1f}."
+            )
+        if not self._passes[:, 0].any():
+            notes.append(
+                "Neither rule passes the order chosen, so no small ARMA may fit. Check the model "
+                "with SpectralGOF, or raise max_ar and max_ma."
+            )
+        return notes
+
     def summary(self) -> Summary:
-        """Return the summary: the x/o table under each kind of inference, and the candidates."""
+        """Return the summary.
+
+        Returns
+        -------
+        Summary
+            The x/o table under each kind of inference, the candidates, and what chose the order.
+        """
         facts = {
             **self._sample.facts(),
             "Order chosen": "ARMA({}, {})".format(*self.order),
@@ -182,13 +245,9 @@ class RobustEACF(Summarised):
         frames["Candidates"] = best.rename(columns={"bic": "BIC above best"})
         notes = [
             "ARMA(p, q) leaves a triangle of o (not significant) with its upper left vertex in "
-            "row p and column q; [ ] marks the order chosen."
+            "row p and column q; [ ] marks the order chosen.",
+            *self._choice_notes(),
         ]
-        if not self._passes[:, 0].any():
-            notes.append(
-                "Neither rule passes the order chosen, so no small ARMA may fit. Check the model "
-                "with SpectralGOF, or raise max_ar and max_ma."
-            )
         return Summary("Extended Autocorrelation Function", facts, frames, notes)
 
     def plot(self, *, ax: Axes | None = None) -> Figure:
@@ -198,6 +257,11 @@ class RobustEACF(Summarised):
         ----------
         ax : Axes, optional
             Where to draw.
+
+        Returns
+        -------
+        Figure
+            The figure that holds the plot.
         """
         fig, ax = plots.single_panel(ax)
         image = ax.imshow(self._eacf / self._bse(), cmap="RdBu_r", vmin=-8, vmax=8, aspect="auto")

@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from arch.data import sp500
 from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels import datasets
 
@@ -63,6 +64,23 @@ def test_finds_the_order(mc, name, shocks):
     rate, floor = np.mean((found == (len(ar), len(ma))).all(axis=1)), floors[shocks] / 100
     print(f"{len(found)} replications: {rate:.1%}")
     assert rate > floor - (0 if mc.long else 2 * np.sqrt(floor * (1 - floor) / len(found)))
+
+
+def test_the_summary_says_what_chose_the_order(rng):
+    def notes(y):
+        return " ".join(str(gm.RobustEACF(y).summary()).split())
+
+    returns = np.log(sp500.load()["Adj Close"]).diff()
+    assert gm.RobustEACF(returns).order == (0, 1)
+    for phrase in (
+        "chosen by a least-squares BIC weighted by volatility",
+        "within 2 of the best for ARMA(1, 0) and white noise",
+        "the simpler white noise. BIC, which measures the fit itself, prefers ARMA(0, 1) by 0.6",
+    ):
+        assert phrase in notes(returns)
+    clear = notes(filtered(rng.standard_normal(1200), [0.8], [0.5]))
+    assert "close" not in clear
+    assert "simpler" not in clear
 
 
 def test_ge_returns_are_white_noise():
