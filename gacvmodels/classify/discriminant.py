@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -60,6 +60,17 @@ class GACFDiscriminant(Stored):
     {'new': 'MA'}
     """
 
+    _stored: ClassVar = {
+        "panel": "_panel",
+        "groups": "_groups",
+        "classes": "_classes",
+        "nlags": "nlags",
+        "power": "power",
+        "pool": "pool",
+        "powers": "_powers",
+        "pools": "_pools",
+    }
+
     def __init__(
         self,
         panel: Data,
@@ -102,6 +113,11 @@ class GACFDiscriminant(Stored):
         ----------
         n_jobs, progress
             As in `gacf_features`.
+
+        Returns
+        -------
+        GACFDiscriminantResults
+            The rule, which classifies other series, and its cross-validated errors.
         """
         task = partial(_by_power, powers=self._powers, nlags=self.nlags, pools=self._pools)
         features, groups = self._panel.map(task, n_jobs, progress).swapaxes(0, 1), self._groups

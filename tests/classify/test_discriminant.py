@@ -67,3 +67,15 @@ def test_labels_are_matched_by_name(rng):
     ]:
         with pytest.raises(ValueError, match=message):
             gm.GACFDiscriminant(frame, bad, **options)
+
+
+@pytest.mark.parametrize("groups", [2, 7])
+def test_legends_cover_no_data_and_stay_in_the_figure(rng, groups):
+    labels = [f"group number {number}" for number in range(groups)] * 6
+    panel = [arma(rng, 60, ar=[0.1 * int(label[-1])]) for label in labels]
+    figure = gm.GACFDiscriminant(panel, labels, nlags=3, powers=[0.5, 1]).fit().plot()
+    figure.canvas.draw()
+    for ax in figure.axes:
+        legend = ax.get_legend().get_window_extent()
+        assert legend.y0 >= ax.bbox.y1 - 1
+        assert all(figure.bbox.contains(*corner) for corner in legend.corners())
