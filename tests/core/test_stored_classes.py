@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import pytest
 
+import gacvmodels as gm
 from gacvmodels.core import storage
 from gacvmodels.core.storage import Stored
 from tests.gallery import gallery, spectra
@@ -79,6 +80,21 @@ def test_format_1_classes_are_rebuilt_children_first():
     storage.rebuilds_format_1("Leaf")(lambda state: state["_value"] + 1)
     storage.rebuilds_format_1("Twig", "Branch")(lambda state: Record(state["leaf"], 0))
     assert storage.restore(1, format_1("Branch", leaf=format_1("Leaf", _value=1))) == Record(2, 0)
+
+
+def test_a_users_subclass_is_rebuilt_like_its_base(monkeypatch):
+    class Mine(gm.ARFIMASpectrum):
+        pass
+
+    rebuilders = {"ARFIMASpectrum": lambda state: gm.ARFIMASpectrum(d=state["memory"])}
+    monkeypatch.setattr(storage, "_FORMAT_1_REBUILDERS", rebuilders)
+    spectrum = storage.restore(1, format_1(Mine, memory=0.25))
+    assert (type(spectrum), spectrum.d) == (Mine, 0.25)
+
+
+def test_an_unknown_class_asks_for_an_upgrade():
+    with pytest.raises(ValueError, match=r"Novelty.*Upgrade"):
+        storage.restore(2, format_1("Novelty"))
 
 
 def stored_objects(value):
