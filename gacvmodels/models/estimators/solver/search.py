@@ -22,7 +22,7 @@ _ANCHOR_SPACING = 0.25
 #: Series with more ordinates are searched on a pooled periodogram, and then refined.
 _MAX_ORDINATES = 8192
 #: A search is refused if `search_seconds` exceeds this.
-_MAX_SECONDS = 3600
+_MAX_SECONDS = 3600.0
 
 
 def _coarse(objective: WhittleLoss) -> WhittleLoss:
