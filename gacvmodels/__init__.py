@@ -20,9 +20,11 @@ from gacvmodels.identify.correlogram import RobustACF, RobustPACF
 from gacvmodels.identify.eacf import RobustEACF
 from gacvmodels.identify.innovations import simulate_garch, simulate_stochastic_volatility
 from gacvmodels.identify.unitroot import UnitRootTest
-from gacvmodels.models.comparison import compare
+from gacvmodels.models import migration as _migration  # noqa: F401 (it registers its readers)
 from gacvmodels.models.glcm import GLCM, GLCMResults
+from gacvmodels.models.results.comparison import compare
 from gacvmodels.models.selection import glcm_select_order, gyw_select_order
+from gacvmodels.models.specification import Seasonal
 from gacvmodels.models.yule_walker import GeneralisedYuleWalker, GeneralisedYuleWalkerResults
 from gacvmodels.profile.gacf import GACF
 from gacvmodels.profile.memory import LongMemory
@@ -65,6 +67,7 @@ __all__ = [
     "RobustACF",
     "RobustEACF",
     "RobustPACF",
+    "Seasonal",
     "SpecificationWarning",
     "SpectralGOF",
     "Spectrum",

@@ -1,22 +1,50 @@
 import ast
+import graphlib
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import gacvmodels as gm
 
 ROOT = Path(gm.__file__).parent
-#: A subpackage imports only from itself and from those before it.
-LAYERS = ["core", "report", "spectra", "identify", "diagnostics", "profile", "models", "classify"]
+#: For each package, its parts in order. A part imports only from itself and from those before it.
+LAYERS = {
+    "": "core report spectra identify diagnostics profile models auto classify integrations",
+    "models": "specification data forecaster estimators base results glcm yule_walker cells "
+    "selection migration",
+}
 
 
-def test_imports_point_one_way():
-    assert sorted(LAYERS) == sorted(path.parent.name for path in ROOT.glob("*/__init__.py"))
-    for path in ROOT.glob("*/**/*.py"):
-        own = LAYERS.index(path.relative_to(ROOT).parts[0])
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("gacvmodels"):
-                assert LAYERS.index(node.module.split(".")[1]) <= own, (path, node.module)
+def imports(path):
+    """Yield the dotted name, below gacvmodels, of everything that a file imports from it."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("gacvmodels"):
+            yield from (f"{node.module}.{alias.name}".split(".")[1:] for alias in node.names)
+
+
+@pytest.mark.parametrize("package", LAYERS)
+def test_imports_point_one_way(package):
+    layers, depth = LAYERS[package].split(), len(Path(package).parts)
+    for path in set((ROOT / package).glob("**/*.py")) - {ROOT / package / "__init__.py"}:
+        own = layers.index(path.relative_to(ROOT / package).with_suffix("").parts[0])
+        for name in imports(path):
+            if name[:depth] == list(Path(package).parts):
+                assert layers.index(name[depth]) <= own, (path, name)
+
+
+def test_no_modules_import_each_other():
+    modules = {
+        ".".join(p.relative_to(ROOT).with_suffix("").parts): p for p in ROOT.glob("*/**/*.py")
+    }
+    graph = {
+        module: {".".join(name[:end]) for name in imports(path) for end in (-1, None)}
+        & set(modules)
+        for module, path in modules.items()
+    }
+    graphlib.TopologicalSorter(graph).prepare()
+    assert "models.data.formula" in graph["models.data.dataset"]
 
 
 def test_matplotlib_waits_for_the_first_plot():

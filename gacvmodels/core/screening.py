@@ -28,18 +28,26 @@ def warn_nonstationary(name: str) -> None:
     """Warn that the named series does not look stationary."""
     warn(
         f"{name} looks non-stationary: it has a trend or a root near one. Difference it or "
-        "remove the trend; UnitRootTest helps to decide.",
+        "remove the trend, which a model does with diff=1 or trend='ct'; UnitRootTest helps to "
+        "decide.",
         NonStationaryWarning,
     )
 
 
-def screen(values: Array, periodogram: Periodogram, name: str, *, leakage: bool = True) -> None:
+def screen(
+    values: Array,
+    periodogram: Periodogram,
+    name: str,
+    *,
+    leakage: bool = True,
+    stationarity: bool = True,
+) -> None:
     """Warn if a series looks non-stationary or, failing that, if its periodogram leaks.
 
     Without a taper about ``variance / 2n`` leaks into every ordinate. That matters once it is a
     fifth of the level of the quietest sixteenth of the band.
     """
-    if looks_nonstationary(values, periodogram):
+    if stationarity and looks_nonstationary(values, periodogram):
         warn_nonstationary(name)
     elif leakage and periodogram.size >= 16:
         width = max(periodogram.size // 16, 8)
@@ -47,6 +55,7 @@ def screen(values: Array, periodogram: Periodogram, name: str, *, leakage: bool 
         if 0.2 * trough < 1 / (2 * periodogram.nobs):
             warn(
                 f"The spectrum of {name} has so high a dynamic range that an untapered "
-                "periodogram leaks from the peaks into the troughs. Use GLCM with taper='dpss'.",
+                "periodogram leaks from the peaks into the troughs. Use GLCM with taper='dpss', "
+                "or with likelihood='exact', which needs no periodogram.",
                 LeakageWarning,
             )

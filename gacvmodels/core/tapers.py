@@ -2,15 +2,67 @@
 
 from __future__ import annotations
 
-from typing import Any
+import copy
+from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 from scipy import signal
 
 from gacvmodels.core.arguments import as_vector
+from gacvmodels.core.storage import State, Stored
 from gacvmodels.core.typing import Array
 
 _DEFAULT_BANDWIDTH = 2
+
+
+class Taper(Stored):
+    """The taper that a user asked for, at one length of series.
+
+    Attributes
+    ----------
+    name : str
+        What a summary calls it.
+    inflation : float
+        κ, the factor by which it inflates variances.
+    """
+
+    _stored: ClassVar = {
+        "request": "request",
+        "nobs": "_nobs",
+        "name": "name",
+        "inflation": "inflation",
+    }
+
+    def __init__(self, request: Any, nobs: int) -> None:
+        self.request = np.array(request) if isinstance(request, pd.Series) else copy.copy(request)
+        self._nobs = nobs
+        self._weights, self.name = as_taper(self.request, nobs)
+        self.inflation = variance_inflation(self._weights)
+
+    def __getstate__(self) -> State:
+        return {key: getattr(self, attribute) for key, attribute in self._stored.items()}
+
+    def __setstate__(self, state: State) -> None:
+        super().__setstate__(state)
+        self._weights = None
+
+    @property
+    def weights(self) -> Array | None:
+        """The weights, with a unit sum of squares, or None for no taper."""
+        if self._weights is None and self.request is not None:
+            self._weights = as_taper(self.request, self._nobs)[0]
+        return self._weights
+
+    def for_length(self, nobs: int) -> Taper:
+        """Return the taper of another series; none for custom weights, which fit only this one."""
+        return Taper(None if self.name == "custom" else self.request, nobs)
+
+    def without_weights(self) -> Taper:
+        """Return a record of the name and the inflation alone."""
+        record = Taper(None, self._nobs)
+        record.name, record.inflation = self.name, self.inflation
+        return record
 
 
 def as_taper(taper: Any, nobs: int) -> tuple[Array | None, str]:

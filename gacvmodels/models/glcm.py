@@ -2,83 +2,96 @@
 
 from __future__ import annotations
 
-import math
-from functools import cached_property
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from gacvmodels.core.arguments import as_bool, as_bounds, as_int, as_kurtosis, even_grid
-from gacvmodels.core.exceptions import BoundaryWarning, ConvergenceWarning, warn
-from gacvmodels.core.typing import Array, Data
-from gacvmodels.models import coefficients
+from gacvmodels.core.arguments import as_bool, as_bounds, as_choice, as_int, as_kurtosis
+from gacvmodels.core.robust import as_cov_type
+from gacvmodels.core.tapers import Taper
+from gacvmodels.core.typing import Data
 from gacvmodels.models.base import SpectralModel
-from gacvmodels.models.estimators.solver.link import LinkPath
-from gacvmodels.models.estimators.solver.search import polish, search_one
-from gacvmodels.models.estimators.solver.whittle import MAX_ITERATIONS, WhittleLoss
-from gacvmodels.models.fit import SpectralEstimate
-from gacvmodels.models.glcm_profile import (
-    GLCMProfile,
+from gacvmodels.models.data.dataset import ModelData, as_trend
+from gacvmodels.models.data.differencing import Differencing
+from gacvmodels.models.estimators.exact import ExactLikelihood
+from gacvmodels.models.estimators.fit import Options
+from gacvmodels.models.estimators.likelihood import Likelihood
+from gacvmodels.models.estimators.maximum import LAM_BOUNDS, MaximumLikelihood
+from gacvmodels.models.estimators.solver.whittle import MAX_ITERATIONS
+from gacvmodels.models.estimators.whittle import WhittleLikelihood
+from gacvmodels.models.results.link_profile import GLCMProfile
+from gacvmodels.models.results.nested import likelihood_ratio_test
+from gacvmodels.models.results.results import SpectralResults, SpectralResultsWrapper, fitted_of
+from gacvmodels.models.specification import (
+    Seasonal,
+    Specification,
     as_link,
-    fitted_spectra,
-    link_interval,
-    weak_link,
+    as_memory,
+    as_seasonal,
 )
-from gacvmodels.models.results import SpectralResults, SpectralResultsWrapper, complete_fit
 from gacvmodels.report.hypothesis import LikelihoodRatioTest
-from gacvmodels.report.summary import for_display
-from gacvmodels.spectra.derivatives import covariance_root
-
-LAM_BOUNDS = (-3.0, 2.0)
-LAM_STEP = 0.05
-
-_NOT_CONVERGED = (
-    "The fit did not converge, so the estimates may not maximise the likelihood. Raise maxiter, "
-    "lower the order, use a taper or bring lam nearer zero."
-)
-_ON_BOUNDARY = (
-    "The maximum is on the boundary: the polynomial has a unit root, so the spectrum has a pole "
-    "or a zero. The usual theory does not hold, and the standard errors are only indicative."
-)
 
 
 class GLCM(SpectralModel):
-    r"""A generalised linear cepstral model, estimated by Whittle likelihood.
+    r"""A generalised linear cepstral model, with differences, seasons and long memory.
 
     .. math:: 2\pi f(\omega) = \sigma^2 |1 + \lambda \sum_{k=1}^K a_k e^{-i\omega k}|^{2/\lambda}
 
     The link λ runs through the autoregression (-1), Bloomfield's exponential model (0) and the
     moving average (1). Below -1 it draws sharper peaks than an autoregression of the same order.
+    The arguments `ma`, `d` and `seasonal` multiply this spectrum by further factors, so that every
+    SARIMA and ARFIMA model is a special case.
 
     Parameters
     ----------
     endog : array_like
-        The series.
+        The series, in levels. Missing values at either end are trimmed. Those inside it need
+        ``likelihood="exact"``.
     order : int
         K, from 0.
     lam : float, optional
         The Box-Cox link. By default it is estimated by profile likelihood.
     exog : array_like, optional
-        Regressors. A constant is implied if they do not hold one.
+        Regressors, in levels. They are differenced along with the series.
     taper : str, tuple or array_like, optional
-        ``"dpss"`` (time-bandwidth 2), a scipy window such as ``("tukey", 0.2)``, or weights.
-        Use one when the spectrum spans many orders of magnitude.
+        ``"dpss"`` (time-bandwidth 2), a scipy window such as ``("tukey", 0.2)``, or a weight for
+        each observation that differencing leaves. Use one with Whittle's likelihood when the
+        spectrum spans many orders of magnitude.
     taper_correction : bool
         Whether criteria, likelihood-ratio tests and profile intervals allow for the information
         that a taper loses. Standard errors always do.
     lam_bounds : (float, float)
-        The range in which `lam` is estimated and profiled.
+        The range in which every link is estimated and profiled.
+    diff : int
+        The number of regular differences.
+    d : float or None
+        The fractional memory of the differenced series, between -1/2 and 1/2. None estimates it.
+    ma : int
+        The order of one more factor, a moving average.
+    seasonal : Seasonal or list of Seasonal, optional
+        Seasonal factors and differences.
+    trend : {"n", "c", "t", "ct"}, optional
+        No trend, a constant, a slope or both, in levels as in statsmodels' ARIMA: ``"t"`` after
+        one difference is a drift. By default a series that is not differenced has a constant,
+        unless the regressors hold one, and a differenced series has none.
+    likelihood : {"whittle", "exact"}
+        Whittle's is the faster on long series. The exact Gaussian likelihood is the better on
+        short, seasonal or nearly integrated ones, skips missing values, and can be compared with
+        that of statsmodels' ARIMA.
 
     See Also
     --------
     glcm_select_order : Choose `lam` and `order` together.
+    auto_glcm : Choose the differences and seasonal factor too, and forecast.
     GeneralisedYuleWalker : The same spectrum, estimated by moments.
 
     Notes
     -----
-    `params` are the regression coefficients, ``a.L1 … a.LK``, ``sigma2`` and, if estimated,
-    ``lam``. At order 0 the link has no effect and is not estimated.
+    `params` are the regression coefficients, ``a.L1 … a.LK``, ``ma.L1 …``, the seasonal
+    ``a.S.L12 …``, ``d``, ``sigma2`` and the links ``lam`` and ``lam.S.L12``. Of these, d and the
+    links appear only if they are estimated, and the link of an empty factor never is. The default
+    constant is not among them: it is the results' ``mean``.
 
     References
     ----------
@@ -88,15 +101,20 @@ class GLCM(SpectralModel):
     Examples
     --------
     >>> import gacvmodels as gm
-    >>> from statsmodels.datasets import sunspots
+    >>> import numpy as np
+    >>> from statsmodels.datasets import elec_equip, sunspots
     >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
-    >>> res = gm.GLCM(y, 2, lam=-1).fit()
-    >>> res.params.round(2).to_dict()
+    >>> gm.GLCM(y, 2, lam=-1).fit().params.round(2).to_dict()
     {'a.L1': 1.39, 'a.L2': -0.69, 'sigma2': 275.05}
-    """
 
-    _stored = (*SpectralModel._stored, "lam", "lam_bounds", "taper_correction", "_start")
-    _link_name, _prefix = "lam", "a"
+    The airline model, ARIMA(0, 1, 1)(0, 1, 1) with period 12:
+
+    >>> y = np.log(elec_equip.load_pandas().data.squeeze())
+    >>> season = gm.Seasonal(12, 1, lam=1, diff=1)
+    >>> res = gm.GLCM(y, 1, lam=1, diff=1, seasonal=season, likelihood="exact").fit()
+    >>> res.params.drop("sigma2").round(2).to_dict()
+    {'a.L1': -0.15, 'a.S.L12': -0.53}
+    """
 
     def __init__(
         self,
@@ -108,40 +126,50 @@ class GLCM(SpectralModel):
         taper: Any = None,
         taper_correction: bool = True,
         lam_bounds: tuple[float, float] = LAM_BOUNDS,
+        diff: int = 0,
+        d: float | None = 0,
+        ma: int = 0,
+        seasonal: Seasonal | Sequence[Seasonal] | None = None,
+        trend: str | None = None,
+        likelihood: str = "whittle",
     ) -> None:
-        self.lam = None if lam is None else as_link(lam, "lam")
-        low, high = as_bounds(lam_bounds, "lam_bounds")
-        self.lam_bounds = as_link(low, "lam_bounds"), as_link(high, "lam_bounds")
-        self.taper_correction = as_bool(taper_correction, "taper_correction")
-        #: Coefficients that order selection found, which the fit must at least equal.
-        self._start: Array | None = None
-        super().__init__(endog, order, exog, taper)
-        self._attach()
+        low, high = (as_link(end, "lam_bounds") for end in as_bounds(lam_bounds, "lam_bounds"))
+        taper_correction = as_bool(taper_correction, "taper_correction")
+        exact = as_choice(likelihood, "likelihood", ("whittle", "exact")) == "exact"
+        if exact and taper is not None:
+            raise ValueError(
+                "A taper acts on the periodogram, which the exact likelihood does not use and "
+                'whose leakage it is free of. Leave taper out, or use likelihood="whittle".'
+            )
+        specification = Specification(
+            order=as_int(order, "order"),
+            lam=None if lam is None else as_link(lam, "lam"),
+            ma=as_int(ma, "ma"),
+            d=as_memory(d),
+            diff=as_int(diff, "diff"),
+            seasonal=as_seasonal(seasonal),
+        )
+        differencing = Differencing(specification.differences)
+        data = ModelData.read(
+            endog, exog, trend=as_trend(trend), differencing=differencing, allow_missing=exact
+        )
+        parts = specification.with_regressors(data.names), data.outline(), data
+        if exact:
+            chosen: Likelihood = ExactLikelihood(*parts)
+        else:
+            window = Taper(taper, data.nobs - differencing.lost)
+            chosen = WhittleLikelihood(*parts, window, taper_correction)
+        estimator = MaximumLikelihood(chosen, (low, high))
+        estimator.check_estimable()
+        self._adopt(estimator)
 
-    @property
-    def _link_in_params(self) -> bool:
-        return self._link_estimated
-
-    def _lam_and_factor(self, params: Array) -> tuple[float, float]:
-        return float(params[-1]) if self._link_estimated else self.lam or 0.0, 1.0
-
-    @property
-    def _correction(self) -> float:
-        return self._inflation if self.taper_correction else 1.0
-
-    def _facts(self) -> dict[str, Any]:
-        return {"Taper": self._taper_name}
-
-    def _search_link(self, maxiter: int = MAX_ITERATIONS) -> LinkPath:
-        low, high = self.lam_bounds
-        if self.lam is not None and not low <= self.lam <= high:
-            low, high = min(low, math.floor(self.lam)), max(high, math.ceil(self.lam))
-        objective = WhittleLoss(self._periodogram, self.order, maxiter)
-        return LinkPath(objective, even_grid(low, high, LAM_STEP))
-
-    @cached_property
-    def _path(self) -> LinkPath:
-        return self._search_link()
+    def _adopt(self, estimator: MaximumLikelihood) -> None:
+        super()._adopt(estimator)
+        specification, likelihood = estimator.specification, estimator.likelihood
+        self.lam, self.lam_bounds = specification.lam, estimator.lam_bounds
+        self.d, self.ma, self.seasonal = specification.d, specification.ma, specification.seasonal
+        self.likelihood = likelihood.name
+        self.taper_correction = getattr(likelihood, "taper_correction", True)
 
     def fit(
         self,
@@ -150,8 +178,10 @@ class GLCM(SpectralModel):
         maxiter: int = MAX_ITERATIONS,
         kurtosis: float | str = 0,
         disp: bool = False,
+        cov_type: str = "nonrobust",
+        progress: bool | None = None,
     ) -> SpectralResultsWrapper:
-        """Maximise the Whittle likelihood.
+        """Maximise the likelihood.
 
         Parameters
         ----------
@@ -161,9 +191,15 @@ class GLCM(SpectralModel):
             The most Newton steps from each starting point.
         kurtosis : float or "estimate"
             The excess kurtosis of the innovations, on which only the precision of ``sigma2``
-            and of the density's level depends. The default is the Gaussian case.
+            and of the density's level depends. The default is the Gaussian case. The robust
+            covariance always estimates it.
         disp : bool
-            Accepted so that calls written for SARIMAX work. Nothing is ever printed.
+            Accepted so that calls written for SARIMAX work. It has no effect.
+        cov_type : {"nonrobust", "iid", "robust"}
+            The first two name the default, which assumes independent innovations. ``"robust"``
+            gives standard errors, bands and tests that hold when volatility changes.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears after three seconds.
 
         Returns
         -------
@@ -173,68 +209,79 @@ class GLCM(SpectralModel):
         -----
         ConvergenceWarning, BoundaryWarning, NonStationaryWarning, LeakageWarning
         """
-        maxiter, excess = as_int(maxiter, "maxiter", 1), as_kurtosis(kurtosis)
-        starts = [] if self._start is None else [self._start]
-        if start_params is not None:
-            starts.append(self._split(start_params)[1])
-        self._screen(leakage=self._taper_weights is None)
-        notes = []
-        if self._link_estimated:
-            path = self._path if maxiter == MAX_ITERATIONS else self._search_link(maxiter)
-            objective, lam = path.objective, path.best_lam
-            found, notes = path.solve(lam, *starts), self._link_notes(path)
-        else:
-            objective, lam = WhittleLoss(self._periodogram, self.order, maxiter), self.lam or 0.0
-            found = polish(objective, np.vstack([search_one(objective, lam), *starts]), lam)
-
-        (spectrum,) = fitted_spectra(objective, found.a, np.array([lam]))
-        converged, on_boundary = bool(found.converged[0]), bool(spectrum._shape.poles)
-        for failed, note, category in (
-            (on_boundary, _ON_BOUNDARY, BoundaryWarning),
-            (not converged, _NOT_CONVERGED, ConvergenceWarning),
-        ):
-            if failed:
-                warn(note, category)
-                notes.insert(0, note)
-        if self._inflation != 1:
-            corrected = " The criteria divide the likelihood by it." * self.taper_correction
-            notes.append(
-                f"The taper inflates variances by {self._inflation:.3f}, which the standard "
-                f"errors include.{corrected}"
-            )
-        root = covariance_root(
-            spectrum.a, lam, objective.frequencies, self._link_estimated, on_boundary
+        options = Options(
+            as_cov_type(cov_type), as_kurtosis(kurtosis), as_int(maxiter, "maxiter", 1)
         )
-        root = self._with_kurtosis(root, excess) * math.sqrt(self._inflation)
-        estimate = SpectralEstimate(spectrum, root, converged, on_boundary, notes)
-        fit = complete_fit(self, estimate, float(self._llf(found.loss[0])))
+        start = None if start_params is None else np.asarray(start_params)
+        progress = None if progress is None else as_bool(progress, "progress")
+        fit = self._estimator.fit(options, start, progress)
         return SpectralResultsWrapper(GLCMResults(self, fit))
-
-    def _link_notes(self, path: LinkPath) -> list[str]:
-        (lower, upper), cut_short = link_interval(path, self._correction, 0.05)
-        notes = [f"The 95% likelihood-ratio interval for lam is [{lower:.3f}, {upper:.3f}]."]
-        if path.best_lam in self.lam_bounds:
-            notes.append(self._warn_at_edge(path.best_lam, "lam_bounds"))
-        elif cut_short:
-            notes.append(weak_link(path))
-        return notes
 
 
 class GLCMResults(SpectralResults):
-    """The results of `GLCM.fit`; see `SpectralResults` for the attributes."""
+    """The results of `GLCM.fit`.
+
+    Attributes
+    ----------
+    params, bse, tvalues, pvalues : Series
+        The estimates, with normal inference.
+    lam, d, sigma2 : float
+        The main link, the fractional memory and the prediction error variance.
+    mean, mean_bse : float
+        The constant term and its standard error; zero if the model has none.
+    llf, aic, aicc, bic, hqic : float
+        The log-likelihood and the information criteria.
+    spectrum : Spectrum
+        The fitted spectrum of the series, or of the regression's errors, after differencing.
+    resid, standardised_resid, fittedvalues : Series
+        The one-step errors and predictions, in levels.
+    order, nobs, df_model : int
+        The order of the main factor, the number of rows after trimming, and the number of
+        estimated parameters that the criteria count.
+    cov_type : str
+        ``"nonrobust"`` or ``"robust"``.
+    converged : bool
+        Whether the estimate was found to full precision.
+    on_boundary : bool
+        Whether a polynomial has a unit root, where standard errors are only indicative.
+    model : GLCM
+        The model that was fitted.
+    """
 
     model: GLCM
-    _title = "Generalised Linear Cepstral Model"
 
     @property
     def lam(self) -> float:
-        """The link, fixed or estimated."""
-        return self.spectrum.lam
+        """The link of the main factor, fixed or estimated."""
+        return self._fitted.parameters.terms[0].lam
 
-    def profile(self) -> GLCMProfile:
-        """Return the profile likelihood of λ over ``lam_bounds``, at this order."""
-        self.model._check_link_matters()
-        return GLCMProfile(self.model, self.model._path)
+    @property
+    def d(self) -> float:
+        """The fractional memory, fixed or estimated."""
+        return self._fitted.parameters.d
+
+    def profile(self, *, link: str = "lam") -> GLCMProfile:
+        """Return the profile likelihood of a link over ``lam_bounds``, at these orders.
+
+        Parameters
+        ----------
+        link : str
+            Which link: that of the main factor, or a seasonal one such as ``"lam.S.L12"``.
+
+        Returns
+        -------
+        GLCMProfile
+            With ``conf_int()`` and ``test(value)``, which follow this fit's ``cov_type``.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ar=[0.8]).simulate(1000, rng=0)
+        >>> profile = gm.GLCM(y, 1).fit().profile()
+        >>> profile.test(-1).pvalue > 0.05, profile.test(1).pvalue > 0.05
+        (True, False)
+        """
+        return GLCMProfile(self._estimator.with_link_estimated(link), link, self._fitted)
 
     def compare_lr_test(self, restricted: Any) -> LikelihoodRatioTest:
         """Test a nested GLCM of the same data against this one.
@@ -242,30 +289,16 @@ class GLCMResults(SpectralResults):
         Parameters
         ----------
         restricted : GLCMResults
-            A fit with a lower order, or with `lam` fixed where this one estimates it. To test
-            regressors, use ``wald_test``.
-        """
-        full, other = self.model, getattr(restricted, "model", None)
-        if not isinstance(other, GLCM):
-            raise TypeError(f"restricted must be a fitted GLCM, not {type(restricted).__name__}.")
-        if problem := full._incomparable(other):
-            raise ValueError(f"The likelihoods are not comparable: {problem}.")
-        if not np.array_equal(full._coef, other._coef):
-            raise ValueError("The models have different regressors. Test those with wald_test.")
-        if full._link_estimated and not other.order:
-            raise ValueError("lam is not identified under white noise. Fix it in the larger model.")
-        same_link = full._link_estimated or not other.order or other.lam == full.lam
-        df = self.df_model - restricted.df_model
-        if other.order > full.order or df <= 0 or not same_link:
-            raise ValueError(
-                f"{other._label()} is not nested in {full._label()}. Call the method of the larger "
-                "model, or compare them by AIC or BIC."
-            )
-        statistic = 2 * (self.llf - restricted.llf) / full._correction
-        return LikelihoodRatioTest(statistic, df, other._label(), full._label())
+            A fit with lower orders, or with a link or d fixed where this one estimates it. Under
+            the exact likelihood it may also have fewer regressors; under Whittle's, test those
+            with ``wald_test``.
 
-    def _extra_tables(self, alpha: float) -> tuple[dict[str, pd.DataFrame], list[str]]:
-        if not coefficients.cepstral_fits(self.spectrum):
-            return {}, ["The cepstral coefficients do not fit in a float in these units."]
-        title = "Generalised cepstral coefficients" + ", given lam" * self.model._link_estimated
-        return {title: for_display(self.coefficients("cepstral", alpha=alpha), alpha)}, []
+        Returns
+        -------
+        LikelihoodRatioTest
+            If this fit is robust, the statistic is scaled by the ratio of the robust Wald
+            statistic to the usual one, which keeps it chi-square when volatility changes.
+        """
+        if not isinstance(getattr(restricted, "model", None), GLCM):
+            raise TypeError(f"restricted must be a fitted GLCM, not {type(restricted).__name__}.")
+        return likelihood_ratio_test(self._fitted, fitted_of(restricted), self._robust_twin)

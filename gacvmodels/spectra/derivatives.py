@@ -10,10 +10,9 @@ from gacvmodels.spectra.factors import lag_sum
 
 #: The power series of h(x) = ln(1 + x) / x, which is exact for |x| below the radius.
 _SERIES, _RADIUS = (-1.0) ** np.arange(14) / np.arange(1, 15), 0.03
-_CHUNK = 8192
 
 
-def _link_derivative(total: Array, lam: float, degree: int) -> Array:
+def link_derivative(total: Array, lam: float, degree: int) -> Array:
     """Return the first or second derivative in λ of ``G = 2 Re[A h(λA)]``."""
     x = lam * total
     small = np.abs(x) < _RADIUS
@@ -26,12 +25,12 @@ def _link_derivative(total: Array, lam: float, degree: int) -> Array:
 
 def link_slope(a: Array, lam: float, freq: Array) -> Array:
     """Return ∂G/∂λ."""
-    return _link_derivative(lag_sum(a, freq), lam, 1)
+    return link_derivative(lag_sum(a, freq), lam, 1)
 
 
 def jacobian(a: Array, lam: float, freq: Array, link: bool) -> Array:
-    """Return ∂ ln f with a row for each of ``a_1 … a_K, ln σ²`` and, if `link`, for λ."""
-    rows = np.ones((a.size + 1 + link, freq.size))
+    """Return ∂G with a row for each of ``a_1 … a_K`` and, if `link`, a last one for λ."""
+    rows = np.empty((a.size + link, freq.size))
     z = np.exp(-1j * freq)
     total = z * polynomial.polyval(z, a) if a.size else np.zeros_like(z)
     term = 2 / (1 + lam * total)
@@ -39,12 +38,12 @@ def jacobian(a: Array, lam: float, freq: Array, link: bool) -> Array:
         term *= z
         row[:] = term.real
     if link:
-        rows[-1] = _link_derivative(total, lam, 1)
+        rows[-1] = link_derivative(total, lam, 1)
     return rows
 
 
 def curvature(a: Array, lam: float, freq: Array, weights: Array, link: bool) -> Array:
-    """Return ``Σ weights ∂² ln f``, in the coordinates of `jacobian`."""
+    """Return ``Σ weights ∂²G``, in the coordinates of `jacobian`."""
     order, total, z = a.size, lag_sum(a, freq), np.exp(-1j * freq)
     term = -2 * weights / (1 + lam * total) ** 2
     plain, mixed = np.zeros((2, 2 * order + 1))
@@ -52,30 +51,14 @@ def curvature(a: Array, lam: float, freq: Array, weights: Array, link: bool) -> 
         term *= z
         plain[lag], mixed[lag] = term.sum().real, (term @ total).real
     lags = np.arange(1, order + 1)
-    result = np.zeros((order + 1 + link, order + 1 + link))
+    result = np.zeros((order + link, order + link))
     result[:order, :order] = lam * plain[lags[:, None] + lags]
     if link:
         result[-1, :order] = result[:order, -1] = mixed[lags]
-        result[-1, -1] = weights @ _link_derivative(total, lam, 2)
+        result[-1, -1] = weights @ link_derivative(total, lam, 2)
     return result
 
 
-def covariance_root(a: Array, lam: float, freq: Array, link: bool, on_boundary: bool) -> Array:
-    """Return a square root of the inverse information, in the coordinates of `jacobian`.
-
-    The information is never formed, since squaring would lose the digits of a sharp spectrum.
-    On the boundary the grid cannot tell σ² from the radius of the unit root; they are then
-    taken as orthogonal, as they are in the limit.
-    """
-    blocks = []
-    for start in range(0, freq.size, _CHUNK):
-        rows = jacobian(a, lam, freq[start : start + _CHUNK], link)
-        if on_boundary:
-            rows[a.size] = 0.0
-        blocks.append(np.linalg.qr(rows.T, mode="r"))
-    if on_boundary:
-        blocks.append(np.sqrt(freq.size) * np.eye(1, a.size + 1 + link, a.size))
-    stacked = np.vstack(blocks)
-    scale = np.linalg.norm(stacked, axis=0).clip(1e-100)
-    _, sizes, directions = np.linalg.svd(stacked / scale, full_matrices=False)
-    return directions.T / sizes.clip(1e-15) / scale[:, None]
+def memory_slope(freq: Array) -> Array:
+    """Return the derivative in d of the log gain of ``(1 - z)**-d``."""
+    return -2 * np.log(np.abs(2 * np.sin(freq / 2)))

@@ -114,14 +114,18 @@ class ProductSpectrum(FactoredSpectrum):
         return self.sigma2, [Term(*term) for term in self._given_terms]
 
     def __repr__(self) -> str:
-        scale, terms = self._terms()
-        factors = [_describe(term) for term in terms if term.a.any()]
-        return f"Spectrum({' * '.join([f'{scale:.4g}', *factors])})"
+        return f"Spectrum({describe_product(*self._terms())})"
 
 
-def _describe(term: Term) -> str:
-    variable = "" if term.period == 1 else f"(z^{term.period})"
-    if term.lam == 0:
-        return f"exp(cepstrum{term.a.round(4).tolist()}{variable})"
-    polynomial = np.r_[1.0, term.lam * term.a].round(4).tolist()
-    return f"|poly{polynomial}{variable}|^{2 / term.lam:.4g}"
+def describe_product(scale: float, terms: list[Term]) -> str:
+    """Return a product of terms as text."""
+    factors = [f"{scale:.4g}"]
+    for a, lam, period in terms:
+        if not a.any():
+            continue
+        variable = "" if period == 1 else f"(z^{period})"
+        if lam == 0:
+            factors.append(f"exp(cepstrum{a.round(4).tolist()}{variable})")
+        else:
+            factors.append(f"|poly{np.r_[1.0, lam * a].round(4).tolist()}{variable}|^{2 / lam:.4g}")
+    return " * ".join(factors)

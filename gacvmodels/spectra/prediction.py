@@ -9,12 +9,16 @@ import numpy as np
 from scipy import fft, signal
 
 from gacvmodels.core import toeplitz
+from gacvmodels.core.filters import convolve
+from gacvmodels.core.precision import Precision
 from gacvmodels.core.typing import Array
 from gacvmodels.spectra.base import Spectrum, shape_of
 
 #: Beyond this ratio of variance to prediction error variance, autocovariances lose the latter.
-_MAX_VARIANCE_RATIO = 1e10
+MAX_VARIANCE_RATIO = 1e10
 _NEGLIGIBLE = 1e-14
+#: So many series are filtered at a time, which bounds the memory.
+_BATCH = 64
 
 
 class Predictor:
@@ -31,7 +35,7 @@ class Predictor:
     @cached_property
     def conditional(self) -> bool:
         """Whether values before the sample are taken to be zero."""
-        return self._shape.log_power_mean(1.0) > math.log(_MAX_VARIANCE_RATIO)
+        return self._shape.log_power_mean(1.0) > math.log(MAX_VARIANCE_RATIO)
 
     def _filter(self, nobs: int, steps: int = 0) -> tuple[Array, int]:
         """Return the AR(∞) weights, and how many observations need exact prediction."""
@@ -52,7 +56,11 @@ class Predictor:
             errors[:] = [_convolve(row, weights) for row in rows]
         if head:
             acov = self._shape.acov(head)
-            errors[:, :head], variances[:head] = toeplitz.innovations(acov, rows[:, :head])
+            for first in range(0, len(rows), _BATCH):
+                batch = slice(first, first + _BATCH)
+                errors[batch, :head], variances[:head] = toeplitz.innovations(
+                    acov, rows[batch, :head]
+                )
         return errors, variances
 
     def whiten(self, values: Array) -> Array:
@@ -61,18 +69,42 @@ class Predictor:
         series, constant = errors / np.sqrt(variances)
         return series - constant * (constant @ series) / (constant @ constant)
 
-    def forecast(self, values: Array, shocks: Array) -> tuple[Array, Array, Array]:
-        """Return forecasts, their variances, and the response to each row of `shocks`."""
+    def forecast(
+        self, values: Array, shocks: Array, integrate: Array
+    ) -> tuple[Array, Array, Array]:
+        """Return forecasts, their variances, and the response to each row of `shocks`.
+
+        The variances and responses are those of the series summed by the inverse of the
+        differencing polynomial `integrate`. The forecasts are of the series as it is.
+        """
         nobs, steps = values.size, shocks.shape[1]
         weights, head = self._filter(nobs, steps)
         if not nobs and not self.conditional:
-            return np.zeros(steps), np.repeat(self._shape.acov(1), steps), shocks
+            return np.zeros(steps), self._variances_from_nothing(steps, integrate), shocks
         if nobs and head == nobs:
-            return toeplitz.forecast(self._shape.acov(nobs + steps), values, shocks)
+            acov = self._shape.acov(nobs + steps)
+            return toeplitz.forecast(acov, values, shocks, integrate=integrate)
         responses = self._shape.weights(steps, 1)
         padded = np.r_[values[-weights.size :], np.zeros(steps)]
         mean = -_convolve(_convolve(padded, weights)[-steps:], responses)
+        responses = signal.lfilter([1.0], integrate, responses)
         return mean, np.cumsum(responses**2), _respond(shocks, responses)
+
+    def _variances_from_nothing(self, steps: int, integrate: Array) -> Array:
+        """Return the variances of the summed series when no observation is known."""
+        acov = self._shape.acov(steps)
+        sums = signal.lfilter([1.0], integrate, np.eye(1, steps)[0])
+        return np.cumsum(sums * (2 * _convolve(sums, acov) - sums * acov[0]))
+
+    def precision(self, nobs: int) -> Precision:
+        """Return the inverse of the autocovariance matrix, for a spectrum of finite variance."""
+        return Precision(self._shape.acov(self._filter(nobs)[1]), nobs)
+
+    def forecast_rows(self, rows: Array, steps: int) -> Array:
+        """Return the forecasts of many series at once, for a spectrum of finite variance."""
+        nobs = rows.shape[1]
+        solved = self.precision(nobs).solve(rows)
+        return convolve(solved, self._shape.acov(nobs + steps))[:, nobs : nobs + steps]
 
     def simulate(self, nobs: int, paths: int, rng: np.random.Generator) -> Array:
         """Return independent paths, one in each row, in the data's units."""

@@ -14,8 +14,8 @@ import pytest
 import gacvmodels as gm
 from gacvmodels.core import storage
 from gacvmodels.core.storage.trees import encode
-from gacvmodels.models import namespace
-from gacvmodels.models.namespace import Namespace
+from gacvmodels.models.data import namespace
+from gacvmodels.models.data.namespace import Namespace
 from tests import exchange
 from tests.helpers import quiet
 

@@ -119,10 +119,14 @@ def test_order_zero_is_white_noise(rng):
 
 
 @quiet
-def test_weak_identification_is_reported(rng):
-    res = gm.GLCM(rng.standard_normal(300), 1).fit()
-    assert "weakly identified" in " ".join(str(res.summary()).split())
-    with pytest.warns(gm.BoundaryWarning, match="weakly identified"):
+@pytest.mark.parametrize(("ma", "words"), [(0, "is not identified"), (0.5, "is weakly identified")])
+def test_weak_identification_is_reported(rng, ma, words):
+    res = gm.GLCM(arma(rng, 300, ma=[ma]), 1).fit()
+    text = " ".join(str(res.summary()).split())
+    assert words in text
+    # Where every link fits, there is no Wald test to show and no wider range to advise.
+    assert ("Widen" in text) == (f"{res.bse['lam']:.4f}" in text) == (ma != 0)
+    with pytest.warns(gm.BoundaryWarning, match=words):
         res.profile().conf_int()
 
 

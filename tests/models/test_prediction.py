@@ -100,7 +100,7 @@ def test_append_and_apply_keep_the_parameters(rng):
     assert longer.params.equals(res.params)
     assert longer.fittedvalues.iloc[180] == pytest.approx(res.forecast().iloc[0])
     assert_allclose(res.apply(y).forecast(3), longer.forecast(3))
-    assert "estimated on 1990-01-01 to 2004-12-01" in str(longer.summary())
+    assert "estimated on 1990-01 to 2004-12" in str(longer.summary())
     with pytest.raises(ValueError, match="goes on in 2005-01-01"):
         res.append(y[185:])
 

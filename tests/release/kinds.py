@@ -142,6 +142,10 @@ def report(item, exog=None):
     figures["names"] = list(result.params.index)
     figures["density"] = np.asarray(result.spectrum.density([0.5, 2])).tolist()
     tables = " ".join(str(part) for part in result.summary().tables)
+    if "lam is not identified" in str(result.summary()):
+        # The release printed Wald's inference on such a link, which the attributes still give.
+        wald = [result.bse["lam"], result.pvalues["lam"], *result.conf_int().loc["lam"]]
+        tables += " ".join(f" {value:.4f}" for value in wald) + f" {result.tvalues['lam']:.3f}"
     figures["summary"] = re.findall(r"-?\d+\.\d+", tables)
     try:
         figures["resid"] = result.resid.tolist()

@@ -16,9 +16,6 @@ RECORDS = {
 }
 #: Format 1 left these to the pickles of pandas and NumPy, which their older versions cannot read.
 FOREIGN_PICKLES = ("intervals", "knots", "business days")
-FORGETS_ITS_CENTRE = pytest.mark.xfail(reason="center() is learnt again from the changed data.")
-MARKS = {"formula, appended": FORGETS_ITS_CENTRE, "formula, applied": FORGETS_ITS_CENTRE}
-STORED = [pytest.param(name, marks=MARKS.get(name, ())) for name in RECORDS["newest"]]
 
 
 @cache
@@ -31,7 +28,7 @@ def test_the_same_call_gives_the_released_figures(name):
     assert_reports(*made(name), RECORDS["newest"][name][1])
 
 
-@pytest.mark.parametrize("name", STORED)
+@pytest.mark.parametrize("name", RECORDS["newest"])
 @pytest.mark.parametrize("dependencies", RECORDS)
 def test_what_the_release_stored_opens_whole_and_can_be_stored_again(dependencies, name):
     if dependencies == "newest" and name in FOREIGN_PICKLES and pd.__version__ < "3":

@@ -12,8 +12,11 @@ from gacvmodels.core.arguments import as_int
 from gacvmodels.core.timeindex import as_times
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.identify.correlogram import RobustACF
-from gacvmodels.models.forecast import Forecast, extended_index
-from gacvmodels.models.timedomain import TimeDomainResults
+from gacvmodels.models.data.holes import filled
+from gacvmodels.models.data.labels import extended_index
+from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.results.coefficients import density_band
+from gacvmodels.models.results.forecast import Forecast
 from gacvmodels.report import plots
 
 if TYPE_CHECKING:
@@ -21,24 +24,23 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_spectrum(
-    results: TimeDomainResults, alpha: float, x: str, log: bool, ax: Axes | None
-) -> Figure:
+def plot_spectrum(fitted: FittedModel, alpha: float, x: str, log: bool, ax: Axes | None) -> Figure:
     """Draw the fitted density and its band, over the periodogram if the data are there."""
-    model = results.model
-    axis = plots.FrequencyAxis(x, model._sample.unit)
-    first = 2 * np.pi / model.nobs
+    likelihood, sample = fitted.likelihood, fitted.outline.sample
+    axis = plots.FrequencyAxis(x, sample.unit)
+    first = 2 * np.pi / likelihood.nobs
     freq = np.union1d(np.linspace(first, np.pi, 600)[:-1], np.geomspace(first, 1, 200))
-    density, band = results.spectral_density(freq), results.spectral_conf_int(freq, alpha=alpha)
+    density, band = fitted.fit.spectrum.density(freq), density_band(fitted, pd.Index(freq), alpha)
     fig, ax = plots.single_panel(ax)
     ax.set_yscale("log" if log else "linear")
-    if model._observed is not None:
-        periodogram = model._periodogram
+    if likelihood.observed is not None:
+        errors = likelihood.data.differencing.apply(filled(fitted.forecaster.errors))
+        periodogram = likelihood.periodogram_of(errors)
         plots.draw_ordinates(ax, axis(periodogram.frequencies), periodogram.density, "Periodogram")
-    (line,) = ax.plot(axis(freq), density.to_numpy(), label=model._label(results._link))
+    (line,) = ax.plot(axis(freq), density, label=fitted.label)
     limits = ax.get_ylim()  # beside a unit root the band is too wide to set the scale
     plots.draw_band(ax, axis(freq), band, f"{plots.level(alpha)} band", line.get_color())
-    ax.set(ylabel="Spectral density", ylim=limits, title=plots.plain(model._sample.name))
+    ax.set(ylabel="Spectral density", ylim=limits, title=plots.plain(sample.name))
     axis.label(ax)
     ax.legend()
     return fig
@@ -64,18 +66,19 @@ def _time_axis(ax: Axes, index: pd.Index) -> Any:
 
 
 def plot_diagnostics(
-    results: TimeDomainResults, test: SpectralGOF, nlags: int | None, fig: Figure | None
+    fitted: FittedModel, test: SpectralGOF, nlags: int | None, fig: Figure | None
 ) -> Figure:
     """Draw four checks of the standardised residuals."""
-    resid = results.standardised_resid
-    correlogram = RobustACF(resid.to_numpy(), nlags=nlags)
+    resid = pd.Series(fitted.forecaster.standardised, fitted.likelihood.data.series.index)
+    shocks = fitted.forecaster.shocks
+    correlogram = RobustACF(shocks, nlags=nlags)
     fig, (series, quantiles, lags, fit) = plots.panels(fig, 2, 2)
     series.plot(_time_axis(series, resid.index), resid.to_numpy(), linewidth=0.7)
     series.axhline(0, color="black", linewidth=0.6)
     series.set(title="Standardised residuals", ylabel="Standard deviations")
 
-    normal = special.ndtri((np.arange(resid.size) + 0.5) / resid.size)
-    quantiles.plot(normal, np.sort(resid), ".", markersize=3, rasterized=resid.size > 20_000)
+    normal = special.ndtri((np.arange(shocks.size) + 0.5) / shocks.size)
+    quantiles.plot(normal, np.sort(shocks), ".", markersize=3, rasterized=resid.size > 20_000)
     quantiles.axline((0, 0), slope=1, color="black", linewidth=0.6)
     quantiles.set(title="Normal Q-Q plot", xlabel="Normal quantile", ylabel="Residual quantile")
 
@@ -86,7 +89,7 @@ def plot_diagnostics(
 
 
 def plot_forecast(
-    results: TimeDomainResults,
+    fitted: FittedModel,
     forecast: Forecast,
     alpha: float,
     history: int | None,
@@ -94,7 +97,7 @@ def plot_forecast(
 ) -> Figure:
     """Draw the end of the series and the forecasts."""
     series, mean, band = (
-        results.model._data.series,
+        fitted.likelihood.data.series,
         forecast.predicted_mean,
         forecast.conf_int(alpha),
     )

@@ -1,0 +1,1 @@
+"""The data of a model: its series, regressors, formula and differencing."""

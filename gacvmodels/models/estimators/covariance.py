@@ -1,0 +1,130 @@
+"""Square roots of the covariance of estimates, usual and robust.
+
+A root has a row for each regression coefficient, and then for each spectral parameter with σ² as
+its logarithm. The information is never formed, since squaring would lose the digits of a sharp
+spectrum.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import linalg
+
+from gacvmodels.core.periodogram import fourier_frequencies
+from gacvmodels.core.robust import remainder_variance, robust_covariance
+from gacvmodels.core.tapers import variance_inflation
+from gacvmodels.core.typing import Array
+from gacvmodels.models.forecaster import Forecaster
+from gacvmodels.models.specification import Specification
+from gacvmodels.spectra.factors import Term
+
+_CHUNK = 8192
+#: An observation with more leverage than this fits its own residual, as an impulse dummy makes it.
+_FITTED_EXACTLY = 1 - 1e-8
+
+
+def finite_jacobian(specification: Specification, terms: list[Term], freq: Array) -> Array:
+    """Return ∂ ln f, with zero where f is itself zero or infinite."""
+    with np.errstate(all="ignore"):
+        rows = specification.jacobian(terms, freq)
+    return np.where(np.isfinite(rows), rows, 0.0)
+
+
+def expected_root(
+    specification: Specification, terms: list[Term], freq: Array, on_boundary: bool
+) -> Array:
+    """Return a root of the inverse of Whittle's information about the spectral parameters.
+
+    On the boundary the grid cannot tell σ² from the radius of the unit root; they are then
+    taken as orthogonal, as they are in the limit.
+    """
+    blocks = []
+    for start in range(0, freq.size, _CHUNK):
+        rows = finite_jacobian(specification, terms, freq[start : start + _CHUNK])
+        if on_boundary:
+            rows[specification.scale] = 0.0
+        blocks.append(np.linalg.qr(rows.T, mode="r"))
+    size = specification.shape_size + 1
+    if on_boundary:
+        blocks.append(np.sqrt(freq.size) * np.eye(1, size, specification.scale))
+    # The zeros keep the root square when there are fewer frequencies than parameters.
+    stacked = np.vstack([*blocks, np.zeros((max(size - freq.size, 0), size))])
+    scale = np.linalg.norm(stacked, axis=0).clip(1e-100)
+    _, sizes, directions = np.linalg.svd(stacked / scale, full_matrices=False)
+    return directions.T / sizes.clip(1e-15) / scale[:, None]
+
+
+def with_kurtosis(root: Array, row: int, excess: float, nobs: int) -> Array:
+    """Return a square root with κ₄/n added to the variance of ln σ², which is in `row`."""
+    if not excess:
+        return root
+    # The part of ln σ² that no other estimate shares has a variance of at least 2/n.
+    own = np.linalg.solve(root, np.eye(len(root))[row])
+    precision = own @ own
+    stretch = np.sqrt(max(1 + excess * precision / nobs, 1e-6)) - 1
+    stretched = root.copy()
+    stretched[row] += stretch * own / precision
+    return stretched
+
+
+def spectral_inflation(
+    specification: Specification,
+    terms: list[Term],
+    shocks: Array,
+    *,
+    taper: Array | None = None,
+    power: float = 1.0,
+    pool: int = 1,
+) -> tuple[Array, Array]:
+    """Return W, with W'W the information, and the robust covariance of the whitened scores.
+
+    That covariance is over the usual one, so it is near the identity for Gaussian shocks.
+    """
+    scores = finite_jacobian(specification, terms, fourier_frequencies(shocks.size))
+    basis, triangle = np.linalg.qr(scores.T)
+    covariance = robust_covariance(basis.T, shocks, power=power, pool=pool, taper=taper)
+    usual = variance_inflation(taper) + remainder_variance(power, pool, taper)
+    return triangle, covariance / usual
+
+
+def effective_count(
+    specification: Specification, terms: list[Term], shocks: Array, taper: Array | None
+) -> float:
+    """Return the trace of the robust covariance over the usual one, for the shape vector."""
+    if not specification.shape_size:
+        return 0.0
+    scores = finite_jacobian(specification, terms, fourier_frequencies(shocks.size))
+    scores = np.delete(scores, specification.scale, axis=0)
+    basis = np.linalg.qr((scores - scores.mean(axis=1, keepdims=True)).T)[0]
+    covariance = robust_covariance(basis.T, shocks, taper=taper)
+    return float(np.trace(covariance)) / variance_inflation(taper)
+
+
+def regression_inflation(forecaster: Forecaster) -> tuple[Array, Array]:
+    """Return what `spectral_inflation` does for the regression, by White's estimator (HC2)."""
+    if not forecaster.data.design.shape[1]:
+        return np.empty((0, 0)), np.empty((0, 0))
+    basis, triangle = np.linalg.qr(forecaster.whitened_design())
+    leverage = np.square(basis).sum(axis=1)
+    squares = np.square(forecaster.shocks) / np.mean(np.square(forecaster.shocks))
+    free = leverage < _FITTED_EXACTLY
+    variances = np.divide(squares, 1 - leverage, out=np.ones(squares.size), where=free)
+    return triangle, (basis.T * variances) @ basis
+
+
+def robust_root(root: Array, *inflations: tuple[Array, Array]) -> Array:
+    """Turn a usual root into the sandwich, given the inflation of each block of its rows.
+
+    With the scores whitened, the usual covariance C is near the identity and the robust one is
+    ``√C R √C``. That is the sandwich for Whittle's likelihood, and carries over to a taper, to the
+    observed information and to holes, whose effects are in C already.
+    """
+    whitening = linalg.block_diag(*(triangle for triangle, _ in inflations))
+    values, vectors = np.linalg.eigh(linalg.block_diag(*(ratio for _, ratio in inflations)))
+    if whitening.shape[0] < whitening.shape[1]:
+        raise ValueError(
+            'The series is too short for cov_type="robust": it has fewer frequencies than the '
+            "model has parameters. Use the default covariance, or a smaller model."
+        )
+    left, _, right = np.linalg.svd(whitening @ root)
+    return root @ right.T @ left.T @ (vectors * np.sqrt(values.clip(0)))

@@ -1,0 +1,154 @@
+"""A quasi-Newton descent on the loss of any specification, within bounds on d and the links.
+
+The coefficients are unconstrained. A root that leaves the unit disc is reflected back at no cost,
+so a moving-average unit root is an ordinary stationary point.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gacvmodels.core.periodogram import fourier_frequencies
+from gacvmodels.core.typing import Array
+from gacvmodels.models.estimators.objective import Objective, Trial
+from gacvmodels.models.estimators.solver.newton import minimum_phase
+from gacvmodels.models.specification import Specification
+from gacvmodels.spectra.factors import Term
+
+#: The descent stops when a Newton step would gain half of this in log-likelihood.
+TOLERANCE = 1e-9
+#: No parameter moves further in one step.
+_LONGEST_STEP = 0.5
+#: Added to the curvature, so that a link that nothing identifies still has a finite step.
+_RIDGE = 1e-2
+
+
+class Minimum(NamedTuple):
+    """A local minimum of the loss."""
+
+    shape: Array
+    loss: float
+    converged: bool
+
+
+class Bounds(NamedTuple):
+    """The least and greatest value of each entry of the shape vector; equal where it is held."""
+
+    low: Array
+    high: Array
+
+    def holding(self, values: dict[int, float]) -> Bounds:
+        """Return the bounds with some entries held at given values."""
+        low, high = self.low.copy(), self.high.copy()
+        for position, value in values.items():
+            low[position] = high[position] = value
+        return Bounds(low, high)
+
+
+def damped(term: Term, factor: float) -> Term:
+    """Return a term whose inverse roots are multiplied by `factor`."""
+    return Term(term.a * factor ** np.arange(1, term.a.size + 1), term.lam, term.period)
+
+
+def curvature_guess(specification: Specification, shape: Array, nobs: int) -> Array:
+    """Return Whittle's information about the shape vector, as a positive definite matrix.
+
+    Roots are first drawn in by as much as the sample can resolve, so that no single frequency
+    beside one of them dominates.
+    """
+    terms = [damped(t, max(1 - 2 * t.period / nobs, 0.5)) for t in specification.terms(shape)]
+    rows = specification.jacobian(terms, fourier_frequencies(nobs))
+    rows = np.delete(rows, specification.scale, axis=0)
+    information = rows @ rows.T
+    return information + np.diag(1e-8 * np.diag(information) + _RIDGE)
+
+
+def reflected(specification: Specification, shape: Array) -> Array:
+    """Return the shape vector of the same spectrum with no root inside the unit circle."""
+    terms = [
+        Term(minimum_phase(a[None], np.array([lam]))[0], lam, period)
+        for a, lam, period in specification.terms(shape)
+    ]
+    return specification.shape(terms, specification.memory_at(shape))
+
+
+def descend(
+    objective: Objective, start: Array, bounds: Bounds, maxiter: int, tolerance: float = TOLERANCE
+) -> Minimum:
+    """Run BFGS from `start`, beginning with the information as the curvature."""
+    spec = objective.specification
+    shape = reflected(spec, start.clip(*bounds))
+    trial = objective.evaluate(shape)
+    if math.isinf(trial.loss) or not shape.size:
+        return Minimum(shape, trial.loss, not shape.size)
+    loss, gradient = trial.loss, trial.gradient()
+    curvature, updated = curvature_guess(spec, shape, objective.nobs), False
+    for _ in range(maxiter):
+        step = _newton_step(shape, gradient, curvature, bounds)
+        decrement = -gradient @ step
+        if decrement < tolerance:
+            return Minimum(shape, loss, True)
+        found = _line_search(objective, shape, loss, gradient, step, bounds)
+        if found is None:
+            if not updated:
+                # A line search that fails this near a minimum has met the loss's rounding error.
+                return Minimum(shape, loss, bool(decrement < 1e-3))
+            curvature, updated = curvature_guess(spec, shape, objective.nobs), False
+            continue
+        moved, trial = found
+        inside = reflected(spec, moved)
+        if np.array_equal(inside, moved):
+            slope = trial.gradient()
+            curvature, updated = _bfgs(curvature, moved - shape, slope - gradient), True
+        else:
+            trial = objective.evaluate(inside)
+            slope = trial.gradient()
+            curvature, updated = curvature_guess(spec, inside, objective.nobs), False
+        shape, loss, gradient = inside, trial.loss, slope
+    return Minimum(shape, loss, False)
+
+
+def _newton_step(shape: Array, gradient: Array, curvature: Array, bounds: Bounds) -> Array:
+    """Return the step in the entries that do not press against a bound."""
+    at_low, at_high = shape <= bounds.low, shape >= bounds.high
+    free = ~((at_low & (gradient >= 0)) | (at_high & (gradient <= 0)))
+    while True:
+        step = np.zeros(shape.size)
+        step[free] = -np.linalg.solve(curvature[np.ix_(free, free)], gradient[free])
+        outward = (at_low & (step < 0)) | (at_high & (step > 0))
+        if not outward.any():
+            return step
+        free &= ~outward
+
+
+def _line_search(
+    objective: Objective, shape: Array, loss: float, gradient: Array, step: Array, bounds: Bounds
+) -> tuple[Array, Trial] | None:
+    """Shorten a step until it lowers the loss enough; return None if none does."""
+    if not np.isfinite(step).all():
+        return None
+    size = min(1.0, _LONGEST_STEP / np.abs(step).max())
+    for _ in range(12):
+        moved = (shape + size * step).clip(*bounds)
+        trial = objective.evaluate(moved)
+        if trial.loss < loss + 1e-4 * min(gradient @ (moved - shape), 0.0):
+            return moved, trial
+        size /= 4
+    return None
+
+
+def _bfgs(curvature: Array, step: Array, change: Array) -> Array:
+    """Update the curvature, with Powell's damping to keep it positive definite."""
+    expected = curvature @ step
+    along, seen = step @ expected, step @ change
+    if seen < 0.2 * along:
+        share = 0.8 * along / (along - seen)
+        change = share * change + (1 - share) * expected
+    return (
+        curvature
+        - np.outer(expected, expected) / along
+        + np.outer(change, change) / (step @ change)
+    )

@@ -1,0 +1,65 @@
+"""The checks of the residuals with which a model's summary ends."""
+
+from __future__ import annotations
+
+import contextlib
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+from statsmodels.stats.stattools import jarque_bera
+
+from gacvmodels.core.exceptions import VolatilityWarning
+from gacvmodels.core.storage import Stored
+from gacvmodels.core.typing import Array
+from gacvmodels.diagnostics.whitenoise import PortmanteauTest
+from gacvmodels.models.estimators.fitted import FittedModel
+
+_MOST_LAGS = 10
+#: Fewer residuals than this give the tests no power, and the wrong size.
+_LEAST_RESIDUALS = 20
+
+
+@dataclass(frozen=True)
+class ResidualChecks(Stored):
+    """The statistic, degrees of freedom and p-value of each check, by its null hypothesis.
+
+    They are kept when the data are removed, so that the summary stays whole.
+    """
+
+    tests: dict[str, tuple[float, int, float]]
+    volatility_matters: bool
+
+    @classmethod
+    def of(cls, results: Any, fitted: FittedModel) -> ResidualChecks:
+        """Run the checks on the results that hold `fitted`."""
+        shocks, tests = fitted.forecaster.shocks, {}
+        if shocks.size < _LEAST_RESIDUALS or np.ptp(np.abs(shocks)) == 0:
+            return cls({}, False)
+        # A model may leave too few frequencies to test. Volatility has its own note in the summary.
+        with contextlib.suppress(ValueError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", VolatilityWarning)
+            white = PortmanteauTest.from_results(results)
+            tests["White noise (portmanteau)"] = white.statistic, white.df, white.pvalue
+        tests["Constant volatility (ranks)"] = volatility_test(shocks)
+        statistic, pvalue, *_ = jarque_bera(shocks)
+        tests["Normality (Jarque-Bera)"] = float(statistic), 2, float(pvalue)
+        return cls(tests, fitted.volatility_matters)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the table that the summary shows."""
+        columns = ["statistic", "df", "P>chi2"]
+        return pd.DataFrame(list(self.tests.values()), list(self.tests), columns)
+
+
+def volatility_test(shocks: Array) -> tuple[float, int, float]:
+    """Return Ljung and Box's test on the ranks of the shocks' sizes, which ignore heavy tails."""
+    nobs = shocks.size
+    ranks = stats.rankdata(np.abs(shocks)) - (nobs + 1) / 2
+    lags = np.arange(1, min(_MOST_LAGS, nobs // 10) + 1)
+    correlations = np.array([ranks[lag:] @ ranks[:-lag] for lag in lags]) / (ranks @ ranks)
+    statistic = float(nobs * (nobs + 2) * np.sum(correlations**2 / (nobs - lags)))
+    return statistic, lags.size, float(special.chdtrc(lags.size, statistic))

@@ -1,0 +1,254 @@
+"""Several fits side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+from gacvmodels.models.base import SpectralModel
+from gacvmodels.models.data.dataset import checksum
+from gacvmodels.models.estimators.exact import ExactLikelihood
+from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.results.results import fitted_of
+from gacvmodels.models.results.summary import estimates_table, searched_note
+from gacvmodels.report.summary import Summarised, Summary, format_value
+
+_LABELS = {
+    "nobs": "No. Observations",
+    "df_model": "No. Parameters",
+    "llf": "Log-likelihood",
+    "aic": "AIC",
+    "bic": "BIC",
+    "hqic": "HQIC",
+}
+#: SARIMAX's likelihood is off by about the square of the first values over its starting variance.
+_START_ERROR = 0.1
+
+
+class _Column(NamedTuple):
+    """What the table shows of one fit."""
+
+    label: str
+    estimates: pd.DataFrame
+    statistics: list[float]
+    cautions: list[str]
+
+
+class ModelComparison(Summarised):
+    """Estimates and criteria with a column for each fit. Returned by `compare`."""
+
+    _stored: ClassVar = {
+        "params": "_params",
+        "bse": "_bse",
+        "statistics": "_statistics",
+        "facts": "_facts",
+        "notes": "_notes",
+    }
+
+    def __init__(
+        self, columns: dict[str, _Column], facts: dict[str, Any], notes: list[str]
+    ) -> None:
+        names = {name: None for column in columns.values() for name in column.estimates.index}
+        last = [name for name in names if name == "sigma2"]
+        last += [name for name in names if name.partition(".")[0] == "lam"]
+        rows = [name for name in names if name not in last] + last
+        self._params, self._bse = (
+            pd.DataFrame({key: own.estimates[part].reindex(rows) for key, own in columns.items()})
+            for part in ("coef", "std err")
+        )
+        statistics = {key: column.statistics for key, column in columns.items()}
+        self._statistics = pd.DataFrame(statistics, index=list(_LABELS))
+        cautions = [f"{key} {text}" for key, column in columns.items() for text in column.cautions]
+        self._facts, self._notes = facts, notes + cautions
+
+    @property
+    def params(self) -> pd.DataFrame:
+        """The estimates; missing where a model lacks the parameter."""
+        return self._params.copy()
+
+    @property
+    def bse(self) -> pd.DataFrame:
+        """The standard errors, laid out as `params`."""
+        return self._bse.copy()
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return `params`, then ``nobs``, ``df_model``, ``llf``, ``aic``, ``bic`` and ``hqic``."""
+        return pd.concat([self._params, self._statistics])
+
+    def summary(self) -> Summary:
+        """Return the summary, with standard errors in parentheses."""
+        rows, labels = [], []
+        for name in self._params.index:
+            errors = self._bse.loc[name]
+            rows.append([format_value(value) for value in self._params.loc[name]])
+            rows.append(["" if np.isnan(bse) else f"({format_value(bse)})" for bse in errors])
+            labels += [name, ""]
+        for name, values in self._statistics.iterrows():
+            decimals = 0 if name in ("nobs", "df_model") else 3
+            rows.append([f"{value:.{decimals}f}" for value in values])
+        table = pd.DataFrame(rows, [*labels, *_LABELS.values()], self._params.columns)
+        notes = [*self._notes, "Standard errors are in parentheses."]
+        return Summary("Model Comparison", self._facts, {"": table}, notes)
+
+
+def compare(results: Iterable[Any] | Mapping[Any, Any]) -> ModelComparison:
+    """Set fits of one series side by side.
+
+    Parameters
+    ----------
+    results : list or dict
+        Fits of `GLCM` and `GeneralisedYuleWalker`. Those of statsmodels' ARIMA and SARIMAX may
+        stand beside fits with ``likelihood="exact"``. A dict's keys head the columns.
+
+    Returns
+    -------
+    ModelComparison
+
+    Raises
+    ------
+    ValueError
+        If the fits have different likelihoods or differences, or are exact fits of different data.
+        Whittle fits of different data, such as two subperiods, are tabulated with a note.
+
+    Examples
+    --------
+    >>> import gacvmodels as gm
+    >>> y = gm.ARFIMASpectrum(ma=[0.7]).simulate(500, rng=0)
+    >>> fits = {"AR": gm.GLCM(y, 1, lam=-1).fit(), "MA": gm.GLCM(y, 1, lam=1).fit()}
+    >>> gm.compare(fits).to_frame().loc["bic"].idxmin()
+    'MA'
+    """
+    if not isinstance(results, Iterable):
+        raise TypeError("compare takes a list or dict of fits, as in compare([res1, res2]).")
+    fits = list(results.values() if isinstance(results, Mapping) else results)
+    if not fits:
+        raise ValueError("There is nothing to compare. Pass at least one fit.")
+    for fit in fits:
+        model = getattr(fit, "model", None)
+        if not (isinstance(model, SpectralModel | SARIMAX) and hasattr(fit, "params")):
+            raise TypeError(
+                "compare takes the results of GLCM, GeneralisedYuleWalker, ARIMA or SARIMAX, not a "
+                f"{type(fit).__name__}. Call fit() first; other likelihoods are not comparable."
+            )
+    own = [fitted_of(fit) for fit in fits if isinstance(fit.model, SpectralModel)]
+    peers = [fit for fit in fits if isinstance(fit.model, SARIMAX)]
+    problems = _check_comparable(own, peers)
+    columns = [
+        _own_column(fit) if isinstance(fit.model, SpectralModel) else _peer_column(fit)
+        for fit in fits
+    ]
+
+    names = list(map(str, results)) if isinstance(results, Mapping) else [c.label for c in columns]
+    notes = [f"The criteria are not comparable: {problem}." for problem in problems]
+    too_wide = not isinstance(results, Mapping) and max(map(len, names)) > 30
+    if too_wide:
+        notes += [f"({number}) is {name}." for number, name in enumerate(names, 1)]
+        names = [f"({number})" for number in range(1, len(names) + 1)]
+    elif len(set(names)) < len(names):
+        names = [f"({number}) {name}" for number, name in enumerate(names, 1)]
+    facts: dict[str, Any] = {"No. Models": len(fits)}
+    if own and not problems:
+        facts = own[0].outline.sample.facts()
+    facts["Covariance Type"] = ", ".join(dict.fromkeys(fit.cov_type for fit in fits))
+    return ModelComparison(dict(zip(names, columns, strict=True)), facts, notes)
+
+
+def _own_column(results: Any) -> _Column:
+    fitted, cautions = fitted_of(results), []
+    if not results.converged:
+        cautions.append("did not converge.")
+    if results.on_boundary:
+        cautions.append("is on the boundary.")
+    if fitted.fit.link_origin == "searched":
+        cautions.append(f"is flattered. {searched_note('its link')}")
+    label = fitted.label.replace("GeneralisedYuleWalker", "GYW")
+    statistics = [getattr(results, name) for name in _LABELS]
+    return _Column(label, estimates_table(fitted, 0.05), statistics, cautions)
+
+
+def _peer_column(results: Any) -> _Column:
+    model, cautions = results.model, []
+    label = f"{type(model).__name__}{tuple(model.order)}"
+    if any(model.seasonal_order[:3]):
+        label += str(tuple(model.seasonal_order))
+    if not (getattr(results, "mle_retvals", None) or {}).get("converged", True):
+        cautions.append("did not converge.")
+    lost = sum(_peer_differences(model))
+    if lost and not model.simple_differencing:
+        start = results.predicted_state_cov[0, 0, 0]
+        scale = results.forecasts_error_cov[0, 0, -1]
+        spread = np.nanmax(np.abs(model.endog[:lost])) * np.sqrt(scale) + scale
+        if spread > _START_ERROR * start:
+            cautions.append(
+                "starts from a variance that is too small for a series of this size, so its "
+                "likelihood is not exact. Refit it with simple_differencing=True in SARIMAX."
+            )
+    estimates = pd.DataFrame(
+        {"coef": np.asarray(results.params), "std err": np.asarray(results.bse)}, model.param_names
+    )
+    statistics = [len(model.orig_endog), *(getattr(results, name) for name in list(_LABELS)[1:])]
+    return _Column(label, estimates, statistics, cautions)
+
+
+def _peer_differences(model: SARIMAX) -> tuple[int, ...]:
+    _, seasonal_diff, _, period = model.seasonal_order
+    return tuple(sorted([1] * model.order[1] + [period] * seasonal_diff))
+
+
+def _check_comparable(own: list[FittedModel], peers: list[Any]) -> list[str]:
+    """Refuse likelihoods of different things; return the problems that only need a note."""
+    likelihoods = [fitted.likelihood for fitted in own]
+    exact = [isinstance(likelihood, ExactLikelihood) for likelihood in likelihoods]
+    if (peers or any(exact)) and not all(exact):
+        raise _not_comparable(
+            "one is exact and another is Whittle's, which differs by a constant and leaves out "
+            'frequency zero. Fit each GLCM with likelihood="exact"'
+        )
+    differences = {likelihood.specification.differences for likelihood in likelihoods}
+    if len(differences | {_peer_differences(peer.model) for peer in peers}) > 1:
+        raise _not_comparable(
+            "the models take different differences, so they explain different series. Give them "
+            "the same diff and seasonal differences, or compare their forecasts"
+        )
+    if not peers and not any(exact):
+        return sorted({likelihoods[0].comparable_with(other) for other in likelihoods} - {""})
+    checksums = {likelihood.outline.checksum for likelihood in likelihoods}
+    if len(checksums | {_peer_checksum(peer) for peer in peers}) > 1:
+        raise _not_comparable(
+            "the models were fitted to different data. Fit them to the same sample, with any "
+            "missing values dropped from its ends"
+        )
+    return []
+
+
+def _peer_checksum(results: Any) -> int:
+    """Return the checksum of a statsmodels fit's series, if its likelihood is of all of it."""
+    model = results.model
+    if model.endog is None:
+        raise ValueError(
+            "compare needs the data of a statsmodels fit, which remove_data() dropped."
+        )
+    values = np.asarray(model.orig_endog, dtype=float).ravel()
+    lost = sum(_peer_differences(model))
+    left_out = 0 if model.simple_differencing else lost
+    holes = np.isnan(values)
+    if results.loglikelihood_burn != left_out or results.nobs_diffuse:
+        raise _not_comparable(
+            "the statsmodels fit leaves out or treats differently its first observations. Refit it "
+            "with the defaults of enforce_stationarity, use_exact_diffuse and mle_regression"
+        )
+    if holes[:lost].any() or (holes.any() and lost > left_out):
+        raise _not_comparable(
+            "the statsmodels fit's likelihood is not exact when values are missing among those "
+            "that differencing uses up, or under simple_differencing. Fit both to a later stretch"
+        )
+    present = np.flatnonzero(~holes)
+    return checksum(values[present[0] : present[-1] + 1])
+
+
+def _not_comparable(reason: str) -> ValueError:
+    return ValueError(f"The likelihoods are not comparable: {reason}.")

@@ -1,0 +1,155 @@
+"""Predictions and simulations as users ask for them: by date, and with labels."""
+
+from __future__ import annotations
+
+import numbers
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gacvmodels.core.arguments import as_choice, as_int, as_length, check_memory
+from gacvmodels.core.exceptions import DataWarning, warn
+from gacvmodels.core.timeindex import describe
+from gacvmodels.core.typing import Array, Data, Seed
+from gacvmodels.models.data.dataset import ModelData
+from gacvmodels.models.data.extension import check_exogenous
+from gacvmodels.models.data.labels import is_position, labels_between, locate
+from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.forecaster import Forecaster
+from gacvmodels.models.results.forecast import Forecast
+
+_CONDITIONAL = (
+    "The fitted process has infinite variance, or nearly, so it is taken to start from its mean "
+    "at the first observation."
+)
+#: The derivatives of a forecast are central differences over no longer a step in any coefficient.
+_STEP = 1e-5
+
+
+def get_prediction(
+    fitted: FittedModel, start: Any, end: Any, dynamic: Any, exog: Data, uncertain: bool
+) -> Forecast:
+    """Return the predictions between two positions or dates."""
+    data = fitted.likelihood.data
+    index = data.series.index
+    _warn_if_counting_from_trimmed(data, start=start, end=end)
+    first = 0 if start is None else locate(index, start, "start")
+    last = max(data.nobs - 1, first) if end is None else locate(index, end, "end")
+    if last < first:
+        raise ValueError(f"end={end!r} is before start={start!r}. Swap them.")
+    if isinstance(dynamic, bool | np.bool_):
+        origin = first if dynamic else data.nobs
+    elif is_position(index, dynamic):
+        origin = first + as_int(dynamic, "dynamic")
+    else:
+        origin = locate(index, dynamic, "dynamic")
+    if origin < min(last, data.nobs):
+        check_exogenous(data, "a dynamic prediction")
+    # Nothing can be predicted before differencing has its first values.
+    origin = max(origin, data.differencing.lost)
+    return _predict(fitted, first, last + 1, origin, exog, uncertain)
+
+
+def _warn_if_counting_from_trimmed(data: ModelData, **keys: Any) -> None:
+    counted = [
+        name for name, key in keys.items() if is_position(data.series.index, key) and key >= 0
+    ]
+    if data.leading and counted:
+        warn(
+            f"{counted[0]}={keys[counted[0]]} counts from the first complete row, "
+            f"{describe(data.series.index[0])}, since {data.leading} with missing values were "
+            "trimmed from the start. statsmodels would count them, and give earlier periods. Pass "
+            "dates, or drop those rows before fitting.",
+            DataWarning,
+        )
+
+
+def get_forecast(fitted: FittedModel, steps: Any, exog: Data, uncertain: bool) -> Forecast:
+    """Return the forecasts for a number of periods, or up to a date."""
+    data = fitted.likelihood.data
+    if isinstance(steps, numbers.Number):
+        stop = data.nobs + as_length(steps, "steps", 1)
+    else:
+        stop = locate(data.series.index, steps, "steps") + 1
+        if stop <= data.nobs:
+            raise ValueError(f"steps={steps!r} is within the sample. Use predict().")
+    return _predict(fitted, data.nobs, stop, data.nobs, exog, uncertain)
+
+
+def _predict(
+    fitted: FittedModel, first: int, stop: int, origin: int, exog: Data, uncertain: bool
+) -> Forecast:
+    forecaster, series = fitted.forecaster, fitted.likelihood.data.series
+    origin, design = min(origin, series.nobs, stop), forecaster.design(stop, exog)
+    mean, bse = forecaster.predict(first, origin, design)
+    if uncertain:
+        effects = _estimation_effects(fitted, first, origin, design)
+        bse = np.hypot.reduce([bse * _variance_correction(fitted), *effects], axis=0)
+    notes = [_CONDITIONAL] if forecaster.conditional else []
+    labels = labels_between(series.index, first, stop)
+    return Forecast(mean, bse, labels, series.name, notes, parameter_uncertainty=uncertain)
+
+
+def _variance_correction(fitted: FittedModel) -> float:
+    """Return the factor on a forecast's standard error for the bias and the error of σ².
+
+    In a regression it gives the standard deviation of the t distribution that forecasts follow.
+    """
+    lost = sum(fitted.specification.differences)
+    nobs = (
+        fitted.fit.sample.nobs - lost - (fitted.outline.missing if fitted.holds_fitted_data else 0)
+    )
+    freedom = nobs - fitted.regression.size - fitted.specification.shape_size
+    return float(np.sqrt(nobs / max(freedom - 2, 1)))
+
+
+def _estimation_effects(fitted: FittedModel, first: int, origin: int, design: Array) -> list[Array]:
+    """Return how far each independent error of the estimates moves the predictions."""
+    spec, data = fitted.specification, fitted.likelihood.data
+    count, parameters = fitted.regression.size, fitted.parameters
+    shape, root = spec.shape(parameters.terms, parameters.d), fitted.coefficients.root
+    regression_root, shape_root = root[:count], np.delete(root[count:], spec.scale, axis=0)
+
+    def predicted(regression: Array, shape: Array) -> Array:
+        moved = parameters._replace(terms=spec.terms(shape), d=spec.memory_at(shape))
+        forecaster = Forecaster(spec.spectrum(moved), data, regression)
+        return forecaster.predict(first, origin, design).mean
+
+    effects = []
+    for by_regression, by_shape in zip(regression_root.T, shape_root.T, strict=True):
+        size = _STEP / max(np.abs(by_shape).max(initial=0.0), _STEP)
+        above = predicted(fitted.regression + size * by_regression, shape + size * by_shape)
+        below = predicted(fitted.regression - size * by_regression, shape - size * by_shape)
+        effects.append((above - below) / (2 * size))
+    return effects
+
+
+def interpolate(fitted: FittedModel) -> pd.DataFrame:
+    """Return the estimates of the missing values, with their standard errors."""
+    data, (mean, bse) = fitted.likelihood.data, fitted.forecaster.interpolate()
+    index, unknown = data.series.index[data.holes], np.isnan(mean)
+    if unknown.any():
+        warn(
+            f"A regressor is missing too in {unknown.sum()} of the {mean.size} holes, starting at "
+            f"{describe(index[unknown.argmax()])}, so they stay NaN. Fill in the regressors there.",
+            DataWarning,
+        )
+    return pd.DataFrame({"mean": mean, "mean_se": np.where(unknown, np.nan, bse)}, index)
+
+
+def simulate_paths(
+    fitted: FittedModel, nobs: int | None, repetitions: int, anchor: str, exog: Data, rng: Seed
+) -> pd.DataFrame:
+    """Return Gaussian paths, one in each column."""
+    forecaster, data = fitted.forecaster, fitted.likelihood.data
+    nobs = data.nobs if nobs is None else as_length(nobs, "nobs", 1)
+    repetitions, generator = as_int(repetitions, "repetitions", 1), np.random.default_rng(rng)
+    check_memory(12 * nobs * repetitions, f"{repetitions} paths of length {nobs}")
+    if as_choice(anchor, "anchor", ("start", "end")) == "end":
+        first, draw = data.nobs, forecaster.continue_paths
+    else:
+        check_exogenous(data, "a simulation")
+        first, draw = 0, forecaster.simulate
+    paths = draw(forecaster.design(first + nobs, exog), repetitions, generator)
+    return pd.DataFrame(paths.T, labels_between(data.series.index, first, first + nobs))

@@ -1,0 +1,807 @@
+"""The results that GLCM and GeneralisedYuleWalker share: the public face of a `FittedModel`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from statsmodels.base import wrapper
+from statsmodels.base.model import LikelihoodModelResults, LikelihoodResultsWrapper
+
+from gacvmodels.core.arguments import as_bool, as_choice, as_vector, critical_value
+from gacvmodels.core.periodogram import fourier_frequencies
+from gacvmodels.core.storage import File, State, Stored
+from gacvmodels.core.typing import Array, Data, Seed
+from gacvmodels.core.units import rescale
+from gacvmodels.core.volatility import warn_if_verdict_changes
+from gacvmodels.diagnostics.gof import SpectralGOF
+from gacvmodels.diagnostics.residuals import Residuals
+from gacvmodels.diagnostics.whitenoise import PortmanteauTest
+from gacvmodels.models.base import SpectralModel, estimator_of, model_with
+from gacvmodels.models.data.dataset import ModelData
+from gacvmodels.models.data.differencing import Differencing
+from gacvmodels.models.data.extension import longer_data, other_data
+from gacvmodels.models.estimators.fit import Fit
+from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.results import plots, prediction
+from gacvmodels.models.results.checks import ResidualChecks
+from gacvmodels.models.results.coefficients import KINDS, coefficient_table, density_band
+from gacvmodels.models.results.forecast import Forecast
+from gacvmodels.models.results.link_profile import LinkProfile
+from gacvmodels.models.results.peaks import peak_table
+from gacvmodels.models.results.summary import estimates_table, summarise
+from gacvmodels.report.summary import Summarised, Summary, by_lag, row_norms
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class SpectralResults(Summarised, LikelihoodModelResults):
+    """The results of a spectral model. `GLCMResults` lists the attributes."""
+
+    _stored: ClassVar = {"model": "model", "fit": "_fit", "checks": "_kept_checks"}
+
+    def __init__(
+        self, model: SpectralModel, fit: Fit, checks: ResidualChecks | None = None
+    ) -> None:
+        self._attach(model, fit, checks)
+
+    def _attach(self, model: SpectralModel, fit: Fit, checks: ResidualChecks | None) -> None:
+        with np.errstate(over="ignore", invalid="ignore"):
+            covariance = fit.root @ fit.root.T
+        LikelihoodModelResults.__init__(self, model, fit.params.copy(), covariance, scale=1.0)
+        self._estimator, self._fit, self._kept_checks = estimator_of(model), fit, checks
+        self._fitted = FittedModel(self._estimator.likelihood, fit)
+        self.spectrum, self.sigma2 = fit.spectrum, self._fitted.parameters.sigma2
+        self.order, self.nobs, self.param_names = model.order, model.nobs, model.param_names
+        observations = self._fitted.likelihood.nobs - self._fitted.outline.missing
+        self.df_model, self.df_resid = fit.df_model, observations - fit.df_model
+        self.converged, self.on_boundary = fit.converged, fit.on_boundary
+        self.cov_type = fit.options.cov_type
+
+    def __getstate__(self) -> State:
+        return {"model": self.model, "fit": self._fit, "checks": self._kept_checks}
+
+    def __setstate__(self, state: State) -> None:
+        self._attach(state["model"], state["fit"], state["checks"])
+
+    # Estimates and criteria.
+
+    @property
+    def llf(self) -> float:
+        """The log-likelihood. Only the exact one is comparable with that of ARIMA."""
+        return self._fit.llf
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, ``-2 llf + 2 df_model``, after any taper correction."""
+        return self._fitted.criterion("aic")
+
+    @property
+    def aicc(self) -> float:
+        """AIC for small samples, whose penalty is multiplied by ``n / (n - df_model - 1)``."""
+        return self._fitted.criterion("aicc")
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, ``-2 llf + df_model ln N``.
+
+        N is the number of Fourier frequencies for Whittle's likelihood. For the exact one it is
+        the number of rows left after differencing, as in statsmodels' ARIMA.
+        """
+        return self._fitted.criterion("bic")
+
+    @property
+    def hqic(self) -> float:
+        """The Hannan-Quinn criterion, ``-2 llf + 2 df_model ln ln N``, with N as in `bic`."""
+        return self._fitted.criterion("hqic")
+
+    @property
+    def bse(self) -> Array:
+        """The standard errors of `params`."""
+        return row_norms(self._fit.root)
+
+    @property
+    def mean(self) -> float:
+        """The constant term, or zero if there is none."""
+        return self._fit.mean
+
+    @property
+    def mean_bse(self) -> float:
+        """The standard error of `mean` under the fitted spectrum."""
+        return self._fitted.mean_bse
+
+    @property
+    def mutual_information(self) -> float:
+        """Between the past and the future, in nats; infinite on the boundary or with memory."""
+        return self.spectrum.mutual_information
+
+    def cov_params(
+        self,
+        r_matrix: Data = None,
+        column: Data = None,
+        scale: float | None = None,
+        cov_p: Data = None,
+        other: Data = None,
+    ) -> Any:
+        """Return the covariance of `params`, or of linear combinations of them.
+
+        Parameters
+        ----------
+        r_matrix, column, scale, cov_p, other : optional
+            As in statsmodels' ``LikelihoodModelResults.cov_params``.
+
+        Returns
+        -------
+        DataFrame or ndarray
+            Labelled if it is the whole matrix.
+        """
+        if any(argument is not None for argument in (column, scale, cov_p, other)):
+            return super().cov_params(r_matrix, column, scale, cov_p, other)
+        # Combining the root first keeps sigma2's variance, which may overflow, out of the rest.
+        root = self._fit.root if r_matrix is None else np.asarray(r_matrix) @ self._fit.root
+        sizes = row_norms(np.atleast_2d(root)).clip(1e-300).reshape(root.shape[:-1])
+        unit, logs = root / sizes[..., None], np.log(sizes)
+        return rescale(unit @ unit.T, np.add.outer(logs, logs), "the covariance")
+
+    def conf_int(self, alpha: float = 0.05) -> Array:
+        """Return normal intervals for `params`.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the coverage.
+
+        Returns
+        -------
+        DataFrame
+            The lower and upper limits, a row for each parameter.
+        """
+        return self.params[:, None] + critical_value(alpha) * np.outer(self.bse, [-1, 1])
+
+    def to_frame(self, *, alpha: float = 0.05) -> pd.DataFrame:
+        """Return the estimates with standard errors and intervals, any implicit mean first.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the coverage of the intervals.
+
+        Returns
+        -------
+        DataFrame
+            With columns ``coef``, ``std err``, ``lower`` and ``upper``.
+        """
+        return estimates_table(self._fitted, alpha)
+
+    def coefficients(self, kind: str = "cepstral", *, alpha: float = 0.05) -> pd.DataFrame:
+        """Return the main factor in one of the parameterisations of Proietti and Luati.
+
+        Parameters
+        ----------
+        kind : {"cepstral", "polynomial", "partial"}
+            The generalised cepstral coefficients ``c.0 … c.K``, the coefficients of
+            ``b(z) = 1 + lam Σ a_k z^k``, or its partial coefficients ς.
+        alpha : float
+            One minus the coverage of the intervals.
+
+        Returns
+        -------
+        DataFrame
+            With columns ``coef``, ``std err``, ``lower`` and ``upper``.
+
+        Notes
+        -----
+        The units of the cepstral coefficients depend on the link, so their standard errors take
+        it as given. The others allow for an estimated `lam`.
+        """
+        return coefficient_table(self._fitted, as_choice(kind, "kind", KINDS), alpha)
+
+    @cached_property
+    def _checks(self) -> ResidualChecks | None:
+        if self._fitted.likelihood.observed is None:
+            return self._kept_checks
+        return ResidualChecks.of(self, self._fitted)
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Return the estimates, the criteria and checks of the residuals.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the coverage of the intervals.
+
+        Returns
+        -------
+        Summary
+            It renders as text, HTML, LaTeX and CSV.
+        """
+        return summarise(self._fitted, self._checks, alpha)
+
+    # Tests.
+
+    @property
+    def _robust_twin(self) -> FittedModel | None:
+        """The fit with the robust covariance, if it lacks that and its residuals call for it."""
+        if not self._fitted.volatility_matters:
+            return None
+        return FittedModel(self._fitted.likelihood, self._estimator.robust(self._fit))
+
+    def _checked_against_robust(self, method: str, name: str, *args: Any, **kwargs: Any) -> Any:
+        """Run a test of statsmodels', and warn if the robust covariance would reverse it."""
+        run = getattr(LikelihoodModelResults, method)
+        test, twin = run(self, *args, **kwargs), self._robust_twin
+        if twin is not None:
+            robust = run(type(self)(self.model, twin.fit), *args, **kwargs)
+            for pvalues in zip(np.ravel(test.pvalue), np.ravel(robust.pvalue), strict=True):
+                warn_if_verdict_changes(name, *pvalues)
+        return test
+
+    def t_test(self, *args: Any, **kwargs: Any) -> Any:
+        """Test linear hypotheses on `params` one by one, as in statsmodels.
+
+        Parameters
+        ----------
+        *args, **kwargs
+            As in statsmodels. The hypothesis may be text, such as ``"a.L1 = 0.5"``.
+
+        Returns
+        -------
+        ContrastResults
+        """
+        return self._checked_against_robust("t_test", "This test", *args, **kwargs)
+
+    def wald_test(self, *args: Any, **kwargs: Any) -> Any:
+        """Test linear hypotheses on `params` jointly, as in statsmodels.
+
+        Parameters
+        ----------
+        *args, **kwargs
+            As in statsmodels. The hypothesis may be text, such as ``"a.L2 = 0, a.L3 = 0"``.
+
+        Returns
+        -------
+        ContrastResults
+        """
+        return self._checked_against_robust("wald_test", "The Wald test", *args, **kwargs)
+
+    def t_test_pairwise(self, *args: Any, **kwargs: Any) -> Any:
+        """Refuse: statsmodels' pairwise tests need a design that these models do not keep."""
+        raise NotImplementedError(
+            "t_test_pairwise is not available for these models. Test a whole term with "
+            'wald_test_terms(), or two of its levels with t_test("C(g)[T.a] = C(g)[T.b]").'
+        )
+
+    def wald_test_terms(self) -> pd.DataFrame:
+        """Test that each term of the regression, and each factor's coefficients, are zero.
+
+        Returns
+        -------
+        DataFrame
+            A row for each term, with its chi-square ``statistic``, ``pvalue`` and ``df``.
+        """
+        spec = self._fitted.specification
+        terms = self._fitted.outline.terms | {b.title: b.names for b in spec.blocks if b.names}
+        rows = []
+        for names in terms.values():
+            test = self.wald_test(np.diag(1 / self.bse)[spec.positions(names)], scalar=True)
+            rows.append([float(test.statistic), float(test.pvalue), len(names)])
+        return pd.DataFrame(rows, index=list(terms), columns=["statistic", "pvalue", "df"])
+
+    def profile(self) -> LinkProfile:
+        """Return the likelihood as a function of the link, at this order."""
+        raise NotImplementedError
+
+    def _residuals(self) -> Residuals:
+        """Return what the tests of fit need."""
+        return self._fitted.residuals()
+
+    def test_gof(self, *, nterms: int | str = "bic") -> SpectralGOF:
+        """Test the fitted spectrum, allowing for the estimated parameters and for ``cov_type``.
+
+        Parameters
+        ----------
+        nterms : int, "aic" or "bic"
+            The number of components, or the rule that chooses it.
+
+        Returns
+        -------
+        SpectralGOF
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ar=[0.5, 0.3]).simulate(500, rng=0)
+        >>> [gm.GLCM(y, order, lam=-1).fit().test_gof().pvalue < 0.05 for order in (1, 2)]
+        [True, False]
+        """
+        return SpectralGOF.from_results(self, nterms=nterms)
+
+    def test_whiteness(self, *, nlags: int | None = None, power: float = 0.5) -> PortmanteauTest:
+        """Test the residuals for serial correlation, allowing for estimation and for ``cov_type``.
+
+        Parameters
+        ----------
+        nlags : int, optional
+            The number of generalised autocorrelations.
+        power : float
+            The power to which the periodogram is raised.
+
+        Returns
+        -------
+        PortmanteauTest
+        """
+        return PortmanteauTest.from_results(self, nlags=nlags, power=power)
+
+    # The spectrum, which is that of the differenced errors.
+
+    def _frequencies(self, freq: Data) -> pd.Index:
+        if freq is None:
+            freq = fourier_frequencies(self._fitted.likelihood.nobs)
+        return pd.Index(as_vector(freq, "freq"), name="frequency")
+
+    def spectral_density(self, freq: Data = None) -> pd.Series:
+        """Return the fitted f(ω) of the series, after any differencing and regression.
+
+        Parameters
+        ----------
+        freq : float or array_like, optional
+            In radians; by default the Fourier frequencies.
+
+        Returns
+        -------
+        Series
+            By frequency.
+        """
+        index = self._frequencies(freq)
+        return pd.Series(self.spectrum.density(index), index, name="density")
+
+    def spectral_conf_int(self, freq: Data = None, *, alpha: float = 0.05) -> pd.DataFrame:
+        """Return pointwise intervals for f(ω), built on the log scale.
+
+        Parameters
+        ----------
+        freq : float or array_like, optional
+            In radians; by default the Fourier frequencies.
+        alpha : float
+            One minus the coverage.
+
+        Returns
+        -------
+        DataFrame
+            The ``lower`` and ``upper`` limits, by frequency.
+        """
+        return density_band(self._fitted, self._frequencies(freq), alpha)
+
+    def peaks(self) -> pd.DataFrame:
+        """Return the local maxima of the fitted density inside (0, π), the highest first.
+
+        Returns
+        -------
+        DataFrame
+            The ``frequency`` in radians and the ``period`` in observations, each with its
+            standard error, and the ``density``. It is empty if there is no interior peak.
+        """
+        return peak_table(self._fitted)
+
+    def impulse_responses(self, steps: int = 10) -> pd.Series:
+        """Return the responses of the series, in levels, to a unit innovation.
+
+        Parameters
+        ----------
+        steps : int
+            The last lag.
+
+        Returns
+        -------
+        Series
+            By lag, from 0.
+        """
+        weights = self.spectrum.impulse_responses(steps)
+        differencing = Differencing(self._fitted.specification.differences)
+        return by_lag(differencing.integrate(weights.to_numpy()), str(weights.name))
+
+    # Prediction, which is in the levels of the series.
+
+    def _by_time(self, values: Array, name: str) -> pd.Series:
+        return pd.Series(values, self._fitted.likelihood.data.series.index, name=name, copy=True)
+
+    @property
+    def resid(self) -> pd.Series:
+        """The errors of predicting each observation from all those before it.
+
+        They are NaN at missing values, and at the first observations that differencing uses up.
+        """
+        return self._by_time(self._fitted.forecaster.innovations, "resid")
+
+    @property
+    def standardised_resid(self) -> pd.Series:
+        """The residuals, each over its standard deviation; white noise if the model is right."""
+        return self._by_time(self._fitted.forecaster.standardised, "standardised_resid")
+
+    @property
+    def fittedvalues(self) -> pd.Series:
+        """The one-step predictions; NaN at the first observations that differencing uses up."""
+        return self.predict().rename("fittedvalues")
+
+    def get_prediction(
+        self,
+        start: Any = None,
+        end: Any = None,
+        *,
+        dynamic: Any = False,
+        exog: Data = None,
+        parameter_uncertainty: bool = False,
+    ) -> Forecast:
+        """Predict within the sample and beyond it, with standard errors.
+
+        Parameters
+        ----------
+        start, end : int or date, optional
+            The first and last period, by default those of the sample. An integer is a year if the
+            index holds years. Otherwise it is a position, which counts from the first row that is
+            left once missing values are trimmed. A date stands for the first period from it.
+        dynamic : bool, int or date
+            From where predictions stop using the observations: True for `start`, a year or a
+            date, or another integer for that many periods after `start`. By default they are one
+            step ahead.
+        exog : array_like or DataFrame, optional
+            The regressors after the sample; for a formula, the columns that it names.
+        parameter_uncertainty : bool
+            As in `get_forecast`.
+
+        Returns
+        -------
+        Forecast
+        """
+        uncertain = as_bool(parameter_uncertainty, "parameter_uncertainty")
+        return prediction.get_prediction(self._fitted, start, end, dynamic, exog, uncertain)
+
+    def predict(
+        self, start: Any = None, end: Any = None, *, dynamic: Any = False, exog: Data = None
+    ) -> pd.Series:
+        """Return the predictions of `get_prediction`, which describes the arguments.
+
+        Returns
+        -------
+        Series
+        """
+        return self.get_prediction(start, end, dynamic=dynamic, exog=exog).predicted_mean
+
+    def get_forecast(
+        self, steps: Any = 1, *, exog: Data = None, parameter_uncertainty: bool = False
+    ) -> Forecast:
+        """Forecast from the end of the sample, with standard errors.
+
+        Parameters
+        ----------
+        steps : int or date
+            How many periods, or the last one.
+        exog : array_like or DataFrame, optional
+            The regressors in those periods; for a formula, the columns that it names.
+        parameter_uncertainty : bool
+            Whether the standard errors allow for the estimation of the parameters, by the delta
+            method. It matters in short samples, and far ahead with a drift or a trend.
+
+        Returns
+        -------
+        Forecast
+            Labelled by date where the calendar is regular, and otherwise by position.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> flow = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM(flow, 1, lam=1, diff=1, likelihood="exact").fit()
+        >>> res.get_forecast(2).summary_frame().round().astype(int)
+              mean  mean_se  mean_ci_lower  mean_ci_upper
+        year
+        1971   798      144            517           1080
+        1972   798      149            507           1090
+        """
+        uncertain = as_bool(parameter_uncertainty, "parameter_uncertainty")
+        return prediction.get_forecast(self._fitted, steps, exog, uncertain)
+
+    def forecast(self, steps: Any = 1, *, exog: Data = None) -> pd.Series:
+        """Return the forecasts of `get_forecast`, which describes the arguments.
+
+        Returns
+        -------
+        Series
+        """
+        return self.get_forecast(steps, exog=exog).predicted_mean
+
+    def interpolate(self) -> pd.DataFrame:
+        """Estimate the missing values inside the series from all the observations.
+
+        Returns
+        -------
+        DataFrame
+            The ``mean`` and ``mean_se`` of each missing value, which take the parameters as known.
+            It is empty if nothing is missing.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> import pandas as pd
+        >>> y = pd.Series(gm.ARFIMASpectrum(ar=[0.8]).simulate(200, rng=0)).mask(lambda y: y > 3)
+        >>> res = gm.GLCM(y, 1, lam=-1, likelihood="exact").fit()
+        >>> bool(y.fillna(res.interpolate()["mean"]).notna().all())
+        True
+        """
+        return prediction.interpolate(self._fitted)
+
+    def simulate_paths(
+        self,
+        nobs: int | None = None,
+        repetitions: int = 100,
+        *,
+        anchor: str = "start",
+        exog: Data = None,
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Draw Gaussian paths from the fitted model, in levels.
+
+        Parameters
+        ----------
+        nobs : int, optional
+            Their length; by default that of the sample.
+        repetitions : int
+            How many paths.
+        anchor : {"start", "end"}
+            Whether they are new realisations, or continue the observed series. New realisations
+            of a differenced model begin with the observations that differencing uses up.
+        exog : array_like or DataFrame, optional
+            The regressors in any periods after the sample.
+        rng : int or Generator, optional
+            The source of randomness.
+
+        Returns
+        -------
+        DataFrame
+            A path in each column.
+        """
+        return prediction.simulate_paths(self._fitted, nobs, repetitions, anchor, exog, rng)
+
+    def simulate(
+        self, nobs: int | None = None, *, anchor: str = "start", exog: Data = None, rng: Seed = None
+    ) -> pd.Series:
+        """Draw one path of `simulate_paths`, which describes the arguments.
+
+        Returns
+        -------
+        Series
+        """
+        path = self.simulate_paths(nobs, 1, anchor=anchor, exog=exog, rng=rng)
+        return path[0].rename(self._fitted.outline.sample.name)
+
+    # Other data.
+
+    def _on(self, data: ModelData, refit: bool) -> SpectralResultsWrapper:
+        estimator, fitted = self._estimator.with_data(data), self._fitted
+        if as_bool(refit, "refit"):
+            estimator = estimator.afresh()
+            fit = estimator.fit(self._fit.options, self.params)
+        else:
+            estimator.likelihood.check_size()
+            fit = replace(self._fit, llf=estimator.likelihood.loglike(fitted.parameters, self.mean))
+        return SpectralResultsWrapper(type(self)(model_with(type(self.model), estimator), fit))
+
+    def append(
+        self, endog: Data, *, exog: Data = None, refit: bool = False
+    ) -> SpectralResultsWrapper:
+        """Return results for the sample followed by new observations.
+
+        Parameters
+        ----------
+        endog : array_like or DataFrame
+            The observations that follow the sample; for a formula, new rows of its data. Under
+            the exact likelihood they may be missing.
+        exog : array_like or DataFrame, optional
+            Their regressors.
+        refit : bool
+            Whether to estimate the parameters again, with the same options, or keep them.
+
+        Returns
+        -------
+        results
+            Of the same kind as these, which are not changed.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ar=[0.6]).simulate(200, rng=0)
+        >>> res = gm.GLCM(y[:150], 1, lam=-1).fit()
+        >>> longer = res.append(y[150:])
+        >>> longer.nobs, longer.params.equals(res.params)
+        (200, True)
+        """
+        return self._on(longer_data(self._fitted.likelihood.data, endog, exog), refit)
+
+    def apply(
+        self, endog: Data, *, exog: Data = None, refit: bool = False
+    ) -> SpectralResultsWrapper:
+        """Return results for another series with this model.
+
+        Parameters
+        ----------
+        endog : array_like or DataFrame
+            The series; for a formula, its data. A trend starts again from its first row.
+        exog : array_like or DataFrame, optional
+            Its regressors.
+        refit : bool
+            Whether to estimate the parameters again, or keep them, the mean included. The tests
+            of fit then take them as known.
+
+        Returns
+        -------
+        results
+            Of the same kind as these, which are not changed.
+        """
+        return self._on(other_data(self._fitted.likelihood.data, endog, exog), refit)
+
+    def remove_data(self) -> None:
+        """Drop the observations. The summary and whatever follows from `params` still work.
+
+        The model that was fitted, and other results of it, keep theirs.
+        """
+        model = model_with(type(self.model), self._estimator.without_data())
+        self._attach(model, self._fit, self._checks)
+
+    def save(self, fname: File, remove_data: bool = False) -> None:
+        """Write the results to a file that later releases can open with `load`.
+
+        Parameters
+        ----------
+        fname : str, path or binary file
+            Where to write. If saving fails, a file that was at this path is left as it was.
+        remove_data : bool
+            Whether to leave the observations out of the file. These results keep them.
+        """
+        stored = type(self)(self.model, self._fit, self._kept_checks)
+        if remove_data:
+            stored.remove_data()
+        Stored.save(SpectralResultsWrapper(stored), fname)
+
+    # Plots.
+
+    def plot_spectrum(
+        self, *, alpha: float = 0.05, x: str = "frequency", log: bool = True, ax: Axes | None = None
+    ) -> Figure:
+        """Plot the fitted density and its `spectral_conf_int` over the periodogram.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the coverage of the band.
+        x : {"frequency", "period"}
+            The horizontal axis.
+        log : bool
+            Whether the vertical axis is logarithmic.
+        ax : Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        Figure
+        """
+        return plots.plot_spectrum(self._fitted, alpha, x, log, ax)
+
+    def plot_profile(self, *, alpha: float = 0.05, fig: Figure | None = None) -> Figure:
+        """Plot the likelihood, prediction error variance and mutual information by link.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the coverage of the likelihood-ratio interval, where there is one.
+        fig : Figure, optional
+            Where to draw.
+
+        Returns
+        -------
+        Figure
+        """
+        return self.profile().plot(alpha=alpha, fig=fig)
+
+    def plot_diagnostics(
+        self,
+        *,
+        nlags: int | None = None,
+        fig: Figure | None = None,
+        figsize: tuple[float, float] | None = None,
+    ) -> Figure:
+        """Plot the standardised residuals, their quantiles, their ACF and the test of fit.
+
+        Parameters
+        ----------
+        nlags : int, optional
+            The length of the correlogram.
+        fig : Figure, optional
+            Where to draw.
+        figsize : (float, float), optional
+            The figure's size in inches, as in SARIMAX's method of this name.
+
+        Returns
+        -------
+        Figure
+        """
+        fig = plots.plot_diagnostics(self._fitted, self.test_gof(), nlags, fig)
+        if figsize is not None:
+            fig.set_size_inches(figsize)
+        return fig
+
+    def plot_forecast(
+        self,
+        steps: Any = 12,
+        *,
+        exog: Data = None,
+        alpha: float = 0.05,
+        history: int | None = None,
+        ax: Axes | None = None,
+    ) -> Figure:
+        """Plot the end of the series, and forecasts with their intervals.
+
+        Parameters
+        ----------
+        steps, exog
+            As in `get_forecast`.
+        alpha : float
+            One minus the coverage of the band.
+        history : int, optional
+            How many observations to show; by default five times the horizon, and at least 50.
+        ax : Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        Figure
+        """
+        return plots.plot_forecast(
+            self._fitted, self.get_forecast(steps, exog=exog), alpha, history, ax
+        )
+
+
+class SpectralResultsWrapper(Stored, LikelihoodResultsWrapper):
+    """Labels `SpectralResults` with pandas indexes, in the manner of statsmodels."""
+
+    _stored: ClassVar = {"results": "_results"}
+    _wrap_attrs: ClassVar[dict[str, str]] = {
+        **dict.fromkeys(("params", "bse", "tvalues", "pvalues"), "columns"),
+        "normalized_cov_params": "cov",
+    }
+    _wrap_methods: ClassVar[dict[str, str]] = {"conf_int": "columns"}
+
+    def __getstate__(self) -> State:
+        return {"results": self._results}
+
+    def __setstate__(self, state: State) -> None:
+        LikelihoodResultsWrapper.__init__(self, state["results"])
+
+    def __repr__(self) -> str:
+        return repr(self._results)
+
+    def _repr_html_(self) -> str:
+        return self._results.summary().as_html()
+
+    def cov_params(self, *args: Any, **kwargs: Any) -> Any:
+        """Return the covariance of `params`, labelled, or of combinations of them."""
+        covariance = self._results.cov_params(*args, **kwargs)
+        whole = not args and kwargs.keys() <= {"scale", "cov_p"}
+        return self.model.data.wrap_output(covariance, "cov") if whole else covariance
+
+    def save(self, fname: File, remove_data: bool = False) -> None:
+        """Write the results to a file; see `SpectralResults.save`."""
+        self._results.save(fname, remove_data)
+
+
+wrapper.populate_wrapper(SpectralResultsWrapper, SpectralResults)
+
+
+def fitted_of(results: Any) -> FittedModel:
+    """Return what stands behind results, wrapped or not."""
+    return results._fitted
