@@ -121,7 +121,7 @@ def test_a_short_search_shows_progress_only_on_request(rng, capsys, progress):
 
 def test_a_search_of_hours_is_refused_with_the_highest_order_allowed():
     lams = np.linspace(-3, 2, 101)
-    with pytest.raises(ValueError, match=r"max_order=900 would take .* hours") as refusal:
+    with pytest.raises(ValueError, match=r"max_order=900 would take hours") as refusal:
         check_search_cost(lams, 900, 1000)
     highest = int(re.search(r"Lower it to (\d+)", str(refusal.value))[1])
     check_search_cost(lams, highest, 1000)

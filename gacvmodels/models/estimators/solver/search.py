@@ -55,7 +55,7 @@ def check_search_cost(lams: Array, order: int, ordinates: int, name: str = "max_
     highest = bisect(range(order), _MAX_SECONDS, key=lambda k: search_seconds(lams, k, ordinates))
     links = "one link" if lams.size == 1 else f"{lams.size:,} links"
     raise ValueError(
-        f"{name}={order} would take {seconds / 3600:,.1f} hours or more, for {links} and "
+        f"{name}={order} would take hours or longer, for {links} and "
         f"{ordinates:,} frequencies. Lower it to {highest - 1} at most, or try fewer links. "
         "Links from -1 to 0 are by far the quickest."
     )
