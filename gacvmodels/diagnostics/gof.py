@@ -15,15 +15,12 @@ from gacvmodels.core.autoregression import excess_kurtosis
 from gacvmodels.core.periodogram import Periodogram, count_frequencies
 from gacvmodels.core.robust import (
     decorrelate,
-    long_run_variance,
     ordinate_correlations,
     pooling_inflation,
     robust_covariance,
-    standardise,
 )
 from gacvmodels.core.series import as_series
 from gacvmodels.core.typing import Array, Data
-from gacvmodels.core.volatility import volatility_matters
 from gacvmodels.diagnostics.adaptive import MAX_TERMS, adaptive_pvalue, choose_terms
 from gacvmodels.diagnostics.base import DiagnosticTest
 from gacvmodels.diagnostics.projection import free_cosines, orthonormal_rows
@@ -67,7 +64,7 @@ class SpectralGOF(DiagnosticTest):
         for the choice. BIC is best against smooth errors, and can miss one at a single high lag.
     cov_type : {"nonrobust", "robust"}
         The default, also called ``"iid"``, assumes independent innovations. ``"robust"`` allows
-        their volatility to change; where it plainly does, only the spectrum's shape is tested.
+        their volatility to change, and tests only the shape of the spectrum, not its variance.
 
     Attributes
     ----------
@@ -112,7 +109,7 @@ class SpectralGOF(DiagnosticTest):
     _subject = "The goodness-of-fit test"
     #: The part of the bands' means that the chosen components account for.
     _tested: Array | None = None
-    #: The mean of I/f for a known spectrum, if changing volatility leaves it no standard error.
+    #: The mean of I/f for a known spectrum, which the robust test reports but does not test.
     _untested_level: float | None = None
 
     def __init__(
@@ -139,7 +136,8 @@ class SpectralGOF(DiagnosticTest):
         ratios = Ratios(
             np.arange(size), periodogram.frequencies, periodogram.ordinates / mean, basis
         )
-        if self._robust and volatility_matters(white):
+        if self._robust:
+            # Persistent volatility moves the level far, even where it is too slow to be detected.
             self._level, self._untested_level = None, self._level
         self._test(white, ratios, nterms)
 
@@ -183,7 +181,8 @@ class SpectralGOF(DiagnosticTest):
         >>> gm.SpectralGOF.from_results(fit.apply(other)).pvalue < 0.001
         True
         """
-        residuals, test = Residuals.of(res, cov_type, estimated), cls.__new__(cls)
+        residuals = Residuals.of(res, cov_type, estimated)
+        test = cls.__new__(cls)
         ratios = residuals.ratios()
         test._describe_fit(residuals)
         test._level, test.null = None, f"the spectrum is that of {residuals.label}"
@@ -207,8 +206,8 @@ class SpectralGOF(DiagnosticTest):
             used = choose_terms(standard**2, penalty) if self._rule else scores.size
             coef, bse = scores[:used] / math.sqrt(size), errors[:used] / math.sqrt(size)
             statistic = float(np.sum(standard[:used] ** 2))
-            if self._level is not None and not (robust and self._volatile):
-                error = _level_error(residuals, robust)
+            if self._level is not None and not robust:
+                error = _level_error(residuals)
                 coef, bse = np.r_[self._level - 1, coef], np.r_[error, bse]
                 statistic += (coef[0] / error) ** 2
             if self._rule:
@@ -234,8 +233,8 @@ class SpectralGOF(DiagnosticTest):
             count = max(min(MAX_TERMS, limit), 1)
         elif self._untested_level is not None and nterms == 0:
             raise ValueError(
-                "nterms=0 tests the variance alone, which has no reliable standard error when "
-                "volatility changes as it does here. Raise nterms to test the spectrum's shape."
+                'nterms=0 tests the variance alone, which cov_type="robust" does not test. '
+                "Raise nterms to test the spectrum's shape."
             )
         else:
             self._rule, count = "", as_int(nterms, "nterms", 1 if self._level is None else 0)
@@ -325,7 +324,7 @@ class SpectralGOF(DiagnosticTest):
         if self._untested_level is not None:
             notes.append(
                 f"The variance is {self._untested_level:.3g} times the model's. It is not tested, "
-                "since volatility changes too much for it to have a reliable standard error."
+                "since it has no reliable standard error if volatility changes."
             )
         elif self._level is None and self._parameters == "known":
             notes.append("The variance is not tested; SpectralGOF(y, as_spectrum(res)) tests it.")
@@ -389,12 +388,9 @@ class SpectralGOF(DiagnosticTest):
         return fig
 
 
-def _level_error(residuals: Array, robust: bool) -> float:
+def _level_error(residuals: Array) -> float:
     """Return the standard error of the mean of I/f."""
     size = count_frequencies(residuals.size)
-    if robust:
-        spread = long_run_variance(standardise(residuals) ** 2) / 2
-    else:
-        spread = 1 + excess_kurtosis(residuals) / 2
+    spread = 1 + excess_kurtosis(residuals) / 2
     # A two-point distribution has a level that varies only through the demeaning.
     return math.sqrt(max(spread, 1 / size) / size)

@@ -159,7 +159,8 @@ class PortmanteauTest(DiagnosticTest):
         >>> gm.PortmanteauTest.from_results(AutoReg(y, 1).fit(), cov_type="robust").pvalue < 0.05
         True
         """
-        residuals, test = Residuals.of(res, cov_type, estimated), cls.__new__(cls)
+        residuals = Residuals.of(res, cov_type, estimated)
+        test = cls.__new__(cls)
         ratios = residuals.ratios()
         test._describe_fit(residuals)
         test.method, test.null = "centred", _FITTED_NULL.format(residuals.label)
@@ -343,7 +344,8 @@ class MilhojTest(DiagnosticTest):
         >>> gm.MilhojTest.from_results(AutoReg(y, 1).fit(), pool=5).pvalue < 0.01
         True
         """
-        residuals, test = Residuals.of(res, cov_type, estimated), cls.__new__(cls)
+        residuals = Residuals.of(res, cov_type, estimated)
+        test = cls.__new__(cls)
         ratios = residuals.ratios()
         test._describe_fit(residuals)
         test.null = _FITTED_NULL.format(residuals.label)

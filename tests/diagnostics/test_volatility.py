@@ -142,13 +142,12 @@ def test_tests_follow_the_fit_unless_told_otherwise(rng):
         assert test.from_results(robust).pvalue != test.from_results(res).pvalue
 
 
-def test_the_variance_is_tested_only_while_volatility_is_steady(rng):
-    steady = gm.SpectralGOF(2 * rng.standard_normal(500), WHITE, **ROBUST)
-    assert steady.pvalue < 1e-10
-    y = 2 * innovations(rng, "break", 500)
+def test_the_robust_test_says_that_it_leaves_the_variance_out(rng):
+    y = innovations(rng, "break", 500)
+    y *= 2 / y.std()
     changing = gm.SpectralGOF(y, WHITE, **ROBUST)
     assert "level" not in changing.to_frame().index
-    assert "It is not tested" in " ".join(str(changing).split())
+    assert "4 times the model's. It is not tested" in " ".join(str(changing).split())
     with pytest.raises(ValueError, match="Raise nterms"):
         gm.SpectralGOF(y, WHITE, nterms=0, **ROBUST)
 
