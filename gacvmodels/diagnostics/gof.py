@@ -182,7 +182,7 @@ class SpectralGOF(DiagnosticTest):
         True
         """
         residuals = Residuals.of(res, cov_type, estimated)
-        test = cls.__new__(cls)
+        test = super().__new__(cls)
         ratios = residuals.ratios()
         test._describe_fit(residuals)
         test._level, test.null = None, f"the spectrum is that of {residuals.label}"

@@ -160,7 +160,7 @@ class PortmanteauTest(DiagnosticTest):
         True
         """
         residuals = Residuals.of(res, cov_type, estimated)
-        test = cls.__new__(cls)
+        test = super().__new__(cls)
         ratios = residuals.ratios()
         test._describe_fit(residuals)
         test.method, test.null = "centred", _FITTED_NULL.format(residuals.label)
@@ -345,7 +345,7 @@ class MilhojTest(DiagnosticTest):
         True
         """
         residuals = Residuals.of(res, cov_type, estimated)
-        test = cls.__new__(cls)
+        test = super().__new__(cls)
         ratios = residuals.ratios()
         test._describe_fit(residuals)
         test.null = _FITTED_NULL.format(residuals.label)

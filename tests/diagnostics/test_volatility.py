@@ -15,7 +15,7 @@ from statsmodels.tsa.ar_model import AutoReg
 import gacvmodels as gm
 from gacvmodels.core.exceptions import VolatilityWarning
 from gacvmodels.diagnostics.residuals import Residuals
-from tests.helpers import arma, quiet, slow
+from tests.helpers import arma, periodogram, quiet, slow
 from tests.volatility import KINDS, innovations, stream
 
 TESTS = (gm.PortmanteauTest, gm.MilhojTest, gm.SpectralGOF)
@@ -143,11 +143,11 @@ def test_tests_follow_the_fit_unless_told_otherwise(rng):
 
 
 def test_the_robust_test_says_that_it_leaves_the_variance_out(rng):
-    y = innovations(rng, "break", 500)
-    y *= 2 / y.std()
+    y = 2 * innovations(rng, "break", 500)
     changing = gm.SpectralGOF(y, WHITE, **ROBUST)
     assert "level" not in changing.to_frame().index
-    assert "4 times the model's. It is not tested" in " ".join(str(changing).split())
+    level = 2 * np.pi * periodogram(y)[1].mean()
+    assert f"{level:.3g} times the model's. It is not tested" in " ".join(str(changing).split())
     with pytest.raises(ValueError, match="Raise nterms"):
         gm.SpectralGOF(y, WHITE, nterms=0, **ROBUST)
 
