@@ -39,7 +39,7 @@ class Draws(Stored):
     seed: int = 0
 
     @classmethod
-    def of(cls, draws: Any, rng: Any) -> Draws:
+    def of(cls, draws: Any = DEFAULT_DRAWS, rng: Any = 0) -> Draws:
         """Validate the ``draws`` and ``rng`` arguments of a public class."""
         count = as_int(draws, "draws", _MIN_DRAWS)
         try:

@@ -128,16 +128,18 @@ class PooledPeriodogram:
         with np.errstate(divide="ignore"):
             self.logs = np.log(sums)
 
-    def check_zeros(self, power: float) -> None:
-        """Refuse a power that exact zeros in the periodogram would make infinite or absurd."""
+    def allows(self, power: float) -> bool:
+        """Return False if exact zeros in the periodogram make a power infinite or absurd."""
         if self.periodogram.ordinates.all():
-            return
+            return True
         present = pool_sums((self.periodogram.ordinates > 0).astype(float), self.pool)
         if power <= 0:
-            usable = present.min() >= max(smallest_pool(power), self.pool / 2)
-        else:
-            usable = present.any(axis=-1).all()
-        if not usable:
+            return bool(present.min() >= max(smallest_pool(power), self.pool / 2))
+        return bool(present.any(axis=-1).all())
+
+    def check_zeros(self, power: float) -> None:
+        """Refuse a power that exact zeros in the periodogram rule out."""
+        if not self.allows(power):
             raise ValueError(
                 f"The periodogram has too many exact zeros for power={power:g} with "
                 f"pool={self.pool}. Residuals from seasonal dummies have a few: raise the pool. "

@@ -1,12 +1,13 @@
-"""The Gaussian covariance of estimated log variance profiles, across powers."""
+"""The covariance of estimated log variance profiles, across powers."""
 
 from __future__ import annotations
 
 import numpy as np
 from scipy import special
 
+from gacvmodels.core.bootstrap import WildBootstrap
 from gacvmodels.core.gamma import log_moment_ratio, power_covariance
-from gacvmodels.core.pooling import pool_sums
+from gacvmodels.core.pooling import PooledPeriodogram, log_power_means, pool_sums
 from gacvmodels.core.typing import Array
 
 
@@ -35,3 +36,13 @@ def model_covariance(shape: Array, pool: int, powers: Array) -> Array:
     sums = pool_sums(shape, pool)
     shares = _shares(np.log(sums), powers) * np.sqrt(pool * pool_sums(shape**2, pool)) / sums
     return power_covariance(pool, powers[:, None], powers) * (shares @ shares.T)
+
+
+def bootstrap_profile(bootstrap: WildBootstrap, pool: int, powers: Array) -> tuple[Array, Array]:
+    """Return the bias of ln v_p and its covariance, given the mean square of the residuals."""
+    mean, covariance = bootstrap.moments(
+        lambda batch: PooledPeriodogram(batch, pool, 1.0).log_profile(powers)
+    )
+    with np.errstate(divide="ignore"):
+        truth = log_power_means(np.log(pool_sums(bootstrap.shape, pool) / pool), powers)
+    return mean - truth, covariance

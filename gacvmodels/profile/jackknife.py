@@ -1,9 +1,12 @@
-"""The jackknife's choice of a pool for the variance profile."""
+"""The jackknife's choice of a pool."""
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
+from gacvmodels.core.arguments import as_choice
 from gacvmodels.core.gamma import log_power_mean
 from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.typing import Array
@@ -11,6 +14,18 @@ from gacvmodels.core.typing import Array
 #: Powers at which the unpooled estimate, the jackknife's yardstick, has a finite variance.
 _POWERS = (-0.25, 0.0, 0.25, 0.5)
 _MAX_POOL, _FEWEST_POOLS = 40, 6
+
+
+def as_pool_rule(pool: Any) -> str:
+    """Return the rule that the argument `pool` names, or an empty string if it names none."""
+    if isinstance(pool, str):
+        return as_choice(pool, "pool, unless it is an integer,", ("jackknife",))
+    return ""
+
+
+def describe_pool(pool: int, rule: str) -> str:
+    """Return a pool, with the rule that chose it, for a summary."""
+    return f"{pool} (by {rule})" if rule else str(pool)
 
 
 def leave_one_out(ordinates: Array, pool: int, power: float) -> Array:
@@ -35,13 +50,14 @@ def leave_one_out(ordinates: Array, pool: int, power: float) -> Array:
     return np.log(means) / power if power else means
 
 
-def jackknife_pool(periodogram: Periodogram, least: int) -> int:
-    """Return the pool, from `least`, whose ln v_p has the least estimated mean squared error.
+def jackknife_pool(periodogram: Periodogram, least: int, most: int = _MAX_POOL) -> int:
+    """Return the pool, from `least` to `most`, whose ln v_p has the least mean squared error.
 
-    The bias is measured against the unpooled estimate.
+    The jackknife estimates the variance, and the bias against the unpooled estimate.
     """
     ordinates = periodogram.bridged(periodogram.zeros).ordinates
-    pools = np.arange(least, max(min(_MAX_POOL, ordinates.size // _FEWEST_POOLS), least) + 1)
+    most = min(most, _MAX_POOL, ordinates.size // _FEWEST_POOLS)
+    pools = np.arange(least, max(most, least) + 1)
     errors = np.zeros(pools.size)
     for power in _POWERS:
         unpooled = leave_one_out(ordinates, 1, power).mean()

@@ -11,7 +11,8 @@ from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.pooling import PooledPeriodogram, allowed_powers, choose_lags, choose_pool
 from gacvmodels.core.screening import screen
 from gacvmodels.core.series import as_series
-from gacvmodels.core.typing import Data
+from gacvmodels.core.typing import Array, Data
+from gacvmodels.profile.gacf import CENTRE_ABOVE
 from gacvmodels.report import plots
 
 if TYPE_CHECKING:
@@ -36,14 +37,19 @@ def plot_gacf_surface(
     y : array_like
         The series.
     powers : array_like, optional
-        By default -1 to 3 in steps of 0.1, less what `pool` does not allow. At 0 the limit,
-        which is zero, is drawn.
+        By default -1 to 3 in steps of 0.1, without those that `pool` does not allow. At a
+        power of 0 the plot shows the limit, which is zero.
     nlags : int, optional
         The last lag.
     pool : int, optional
-        One pool serves every power; by default that of the lowest.
+        One pool serves every power. The default is the one `GACF` takes for the lowest power.
     ax : Axes, optional
         Where to draw. Axes with ``projection="3d"`` get a surface in place of the heat map.
+
+    Returns
+    -------
+    Figure
+        The figure that holds the axes.
 
     Examples
     --------
@@ -59,7 +65,7 @@ def plot_gacf_surface(
     nlags = choose_lags(nlags, series.nobs, pool, default=default)
     pooled = PooledPeriodogram(Periodogram.of(series.values), pool, grid[0])
     screen(series.values, pooled.periodogram, series.name, leakage=grid[0] < 1)
-    values = np.array([pooled.gacf(power, nlags)[0][1:] * (power != 0) for power in grid])
+    values = np.array([_correlations(pooled, power, nlags) for power in grid])
 
     fig, ax = plots.single_panel(ax)
     lags, reach = np.arange(1, nlags + 1), max(np.abs(values).max(), 1e-3)
@@ -72,3 +78,12 @@ def plot_gacf_surface(
     ax.set(xlabel="Lag", ylabel="Power", title=f"{plots.plain(series.name)}: pool {pool}")
     ax.locator_params(axis="x", integer=True)
     return fig
+
+
+def _correlations(pooled: PooledPeriodogram, power: float, nlags: int) -> Array:
+    """Return what `GACF` gives by default, from lag 1."""
+    if power == 0:
+        return np.zeros(nlags)
+    if pooled.grid_bias(power) > CENTRE_ABOVE:
+        return pooled.centred_gacf(power, nlags)[0][1:]
+    return pooled.gacf(power, nlags)[0][1:]

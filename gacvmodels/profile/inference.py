@@ -1,0 +1,35 @@
+"""The choice of covariance, as the estimators of this subpackage take it and report it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from gacvmodels.core.arguments import as_kurtosis
+from gacvmodels.core.bootstrap import Draws
+from gacvmodels.core.volatility import VOLATILITY_NOTE
+
+SANDWICH_NOTE = "The standard errors allow for changing volatility."
+LEVEL_NOTE = "Intervals for variances are too narrow if volatility is very persistent."
+
+
+def choose_kurtosis(kurtosis: Any, cov_type: str) -> float | None:
+    """Return the given excess kurtosis, or None if it is to be estimated."""
+    given = as_kurtosis(kurtosis)
+    if given is not None and cov_type == "robust":
+        raise ValueError(
+            'cov_type="robust" takes the fourth moments from the data, so it has no use for '
+            f"kurtosis={given:g}. Leave one of the two out."
+        )
+    return given
+
+
+def covariance_note(draws: Draws | None, volatile: bool) -> str:
+    """Return a summary's note on a bootstrap or, if there are no `draws`, on the usual errors."""
+    if draws is not None:
+        return (
+            f"A wild bootstrap of {draws.count} draws gives the standard errors, and removes the "
+            "bias that changing volatility causes in a pooled estimate."
+        )
+    if volatile:
+        return VOLATILITY_NOTE
+    return "The standard errors assume independent innovations."
