@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import fft
+from scipy import fft, signal, special
 
 from gacvmodels.core.arguments import as_int
 from gacvmodels.core.autoregression import Autoregression
@@ -24,7 +24,7 @@ from gacvmodels.core.typing import Array
 
 #: With this many draws a standard error is good to about 3%.
 DEFAULT_DRAWS = 500
-_MIN_DRAWS = 50
+MIN_DRAWS = 50
 #: Draws are made in batches of about this many numbers, so memory does not grow with the draws.
 _BATCH = 2**16
 #: An ordinate this far below its mean is the rounding error of an exact zero.
@@ -41,7 +41,7 @@ class Draws(Stored):
     @classmethod
     def of(cls, draws: Any = DEFAULT_DRAWS, rng: Any = 0) -> Draws:
         """Validate the ``draws`` and ``rng`` arguments of a public class."""
-        count = as_int(draws, "draws", _MIN_DRAWS)
+        count = as_int(draws, "draws", MIN_DRAWS)
         try:
             generator = np.random.default_rng(rng)
         except (TypeError, ValueError):
@@ -134,6 +134,30 @@ class WildBootstrap:
         count = self.draws.count
         covariance = (products - np.outer(total, total) / count) / (count - 1)
         return Moments(origin + total / count, covariance)
+
+
+def variance_over_signs(
+    weights: Array, positions: Array, residuals: Array, *, logs: bool = False
+) -> float:
+    """Return the bootstrap variance of a weighted sum of ordinates, or of their logs, undrawn.
+
+    The weights must sum to zero, and belong to the ordinates at `positions`. For a narrow band of
+    frequencies this is far steadier than `robust_covariance`, which rests on the few ordinates
+    in the band.
+
+    Ordinates j and k covary by the squared transform of the squared residuals at j - k and at
+    j + k. If two exponential variables have correlation c, their logs covary by its dilogarithm.
+    """
+    squares = standardise(residuals) ** 2
+    overlap = np.abs(fft.fft(squares) / squares.sum()) ** 2
+    row = np.zeros(positions[-1] + 2)
+    row[positions + 1] = weights
+    overlap = overlap[: 2 * row.size - 1].clip(max=1)
+    if logs:
+        overlap = special.spence(1 - overlap)
+    by_gap = signal.correlate(row, row)[row.size - 1 :]
+    by_gap[1:] *= 2
+    return float(by_gap @ overlap[: row.size] + signal.convolve(row, row) @ overlap)
 
 
 def circular_residuals(values: Array, pilot: Autoregression) -> Array:

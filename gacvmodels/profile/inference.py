@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from gacvmodels.core.arguments import as_kurtosis
-from gacvmodels.core.bootstrap import Draws
+from gacvmodels.core.bootstrap import DEFAULT_DRAWS, MIN_DRAWS, Draws
 from gacvmodels.core.volatility import VOLATILITY_NOTE
 
+#: The most signs that are drawn only to decide on a warning.
+_CHECKING_SIGNS = 10**7
 SANDWICH_NOTE = "The standard errors allow for changing volatility."
 LEVEL_NOTE = "Intervals for variances are too narrow if volatility is very persistent."
 
@@ -21,6 +23,11 @@ def choose_kurtosis(kurtosis: Any, cov_type: str) -> float | None:
             f"kurtosis={given:g}. Leave one of the two out."
         )
     return given
+
+
+def checking_draws(nobs: int) -> Draws:
+    """Return the draws that tell whether a robust verdict differs: fewer in a very long series."""
+    return Draws.of(min(max(_CHECKING_SIGNS // nobs, MIN_DRAWS), DEFAULT_DRAWS), 0)
 
 
 def covariance_note(draws: Draws | None, volatile: bool) -> str:

@@ -54,9 +54,9 @@ class LogProfile(Stored):
         draw_profile(ax, self.to_frame(alpha), f"{plots.plain(label)}, {plots.level(alpha)} band")
 
 
-def draw_profile(ax: Axes, frame: pd.DataFrame, label: str) -> None:
+def draw_profile(ax: Axes, frame: pd.DataFrame, label: str, marker: str = ".") -> None:
     """Draw the table of a profile as a line in a band."""
-    (line,) = ax.plot(frame.index, frame["profile"].to_numpy(), ".-", label=label)
+    (line,) = ax.plot(frame.index, frame["profile"].to_numpy(), marker=marker, label=label)
     plots.draw_band(ax, frame.index, frame[["lower", "upper"]], None, line.get_color())
 
 

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import fft, optimize, signal, special
 
-from gacvmodels.core.periodogram import Periodogram
-from gacvmodels.core.pooling import PooledPeriodogram, log_power_means, pool_sums
+from gacvmodels.core.autoregression import Autoregression
+from gacvmodels.core.bootstrap import Draws, circular_residuals, variance_over_signs
+from gacvmodels.core.periodogram import Periodogram, fourier_transform
+from gacvmodels.core.robust import robust_covariance, standardise
 from gacvmodels.core.typing import Array
-from gacvmodels.profile.covariance import model_covariance
 
-#: d is searched between minus this and this.
-LIMIT = 1.0
-_STEP = 1e-4
+#: Up to this d the sample mean estimates the level well enough, and above it the first value does.
+_MEAN_UP_TO = 0.75
+_SEARCH_STEP = 0.1
 
 
 def slope(freq: Array) -> Array:
@@ -23,22 +27,87 @@ def slope(freq: Array) -> Array:
     return -2 * np.log(2 * np.sin(freq / 2))
 
 
+def circular_differences(values: Array, d: float) -> Array:
+    """Return ``(1 - B)**d`` of the demeaned series, taking its past from its end."""
+    transform = fft.rfft(values - values.mean())
+    freq = 2 * np.pi / values.size * np.arange(1, transform.size)
+    transform[1:] *= np.exp(d * (0.5j * (np.pi - freq) - slope(freq) / 2))
+    return fft.irfft(transform, values.size)
+
+
+def truncated_differences(values: Array, d: float) -> Array:
+    """Return ``(1 - B)**d`` of a series whose past is zero."""
+    lags = np.arange(1, values.size)
+    weights = np.cumprod(np.r_[1.0, (lags - 1 - d) / lags])
+    return signal.fftconvolve(values, weights)[: values.size]
+
+
 class Estimate(NamedTuple):
-    """An estimate of d and its standard error."""
+    """An estimate of d, its standard error, and the function of d that it minimises."""
 
     d: float
     bse: float
+    criterion: Callable[[float], float]
 
 
-class Whittle:
+class Estimator(ABC):
+    """One way to estimate d from one series."""
+
+    #: The name of the criterion.
+    label: str
+    #: The range over which d is searched.
+    bounds = (-1.0, 1.0)
+
+    def __init__(self, values: Array, periodogram: Periodogram) -> None:
+        self.values, self.periodogram = values, periodogram
+
+    @cached_property
+    def usual(self) -> Estimate:
+        """The estimate for independent innovations."""
+        return self._estimate()
+
+    @abstractmethod
+    def _estimate(self) -> Estimate: ...
+
+    @abstractmethod
+    def robust(self, draws: Draws) -> Estimate:
+        """Return the estimate that allows for changing volatility; only a pooled one draws."""
+
+    @cached_property
+    def differences(self) -> Array:
+        """The fractional differences at the usual estimate."""
+        return circular_differences(self.values, self.usual.d)
+
+    @cached_property
+    def innovations(self) -> Array:
+        """The fractional differences, less any short-run dynamics."""
+        pilot = Autoregression(self.differences, penalty=math.log(self.values.size))
+        return circular_residuals(self.differences, pilot)
+
+    def prediction_variance(self, d: float) -> float:
+        """Return σ² for fractional noise with this d."""
+        whitened = self.periodogram.ordinates * np.exp(-d * slope(self.periodogram.frequencies))
+        return float(whitened.mean() * np.exp(self.periodogram.log_variance))
+
+
+class Whittle(Estimator):
     """Whittle's likelihood on the lowest `bandwidth` frequencies, less those with exact zeros."""
 
     label = "Whittle deviance"
+    _regressor = staticmethod(slope)
 
-    def __init__(self, periodogram: Periodogram, bandwidth: int) -> None:
-        kept = np.flatnonzero(periodogram.ordinates[:bandwidth])
-        self._logs = np.log(periodogram.ordinates[kept])
-        self._slope = slope(periodogram.frequencies[kept])
+    def __init__(self, values: Array, periodogram: Periodogram, bandwidth: int) -> None:
+        super().__init__(values, periodogram)
+        self._bandwidth = bandwidth
+        self._kept = np.flatnonzero(periodogram.ordinates[:bandwidth])
+        if self._kept.size < 2:
+            raise ValueError(
+                f"The periodogram is exactly zero at {bandwidth - self._kept.size} of the lowest "
+                f"{bandwidth} frequencies, which leaves no slope to estimate. Raise the bandwidth, "
+                "or use the series before its slow cycles were removed."
+            )
+        self._logs = np.log(periodogram.ordinates[self._kept])
+        self._slope = self._regressor(periodogram.frequencies[self._kept])
         self._slope -= self._slope.mean()
 
     def criterion(self, d: float) -> float:
@@ -50,13 +119,26 @@ class Whittle:
         """Return a number that is positive if the estimate is above d."""
         return float(special.softmax(self._logs - d * self._slope) @ self._slope)
 
-    def estimate(self) -> Estimate:
+    def _minimiser(self) -> float:
         """Return the minimiser of the criterion, which is convex."""
-        if self.score(-LIMIT) * self.score(LIMIT) < 0:
-            d = optimize.brentq(self.score, -LIMIT, LIMIT, xtol=1e-11)
-        else:
-            d = math.copysign(LIMIT, self.score(0.0))
-        return Estimate(d, 1 / float(np.linalg.norm(self._slope)))
+        low, high = self.bounds
+        if self.score(low) * self.score(high) < 0:
+            return optimize.brentq(self.score, low, high, xtol=1e-11)
+        return high if self.score(0.0) >= 0 else low
+
+    def _estimate(self) -> Estimate:
+        return Estimate(self._minimiser(), 1 / float(np.linalg.norm(self._slope)), self.criterion)
+
+    def _score_variance(self) -> float:
+        """Return the variance of the score when volatility may change."""
+        if self._bandwidth < self.periodogram.size:
+            return variance_over_signs(self._slope, self._kept, self.innovations)
+        return robust_covariance(self._slope[None], self.innovations, positions=self._kept).item()
+
+    def robust(self, draws: Draws) -> Estimate:
+        """Return the same estimate with the standard error of the sandwich."""
+        bse = math.sqrt(self._score_variance()) / float(self._slope @ self._slope)
+        return Estimate(self.usual.d, bse, self.criterion)
 
 
 class GPH(Whittle):
@@ -68,63 +150,79 @@ class GPH(Whittle):
         """Return the residual sum of squares."""
         return self._logs.size * float(np.var(self._logs - d * self._slope))
 
-    def estimate(self) -> Estimate:
+    def _estimate(self) -> Estimate:
         """Return the least-squares slope; a log exponential variable has variance π²/6."""
         squares = float(self._slope @ self._slope)
-        return Estimate(float(self._slope @ self._logs) / squares, math.pi / math.sqrt(6 * squares))
+        d = float(self._slope @ self._logs) / squares
+        return Estimate(d, math.pi / math.sqrt(6 * squares), self.criterion)
+
+    def _score_variance(self) -> float:
+        return variance_over_signs(self._slope, self._kept, self.innovations, logs=True)
 
 
-class ProfileDistance:
-    """The distance between centred log variance profiles: the sample's and the pooled model's."""
+class LocalWhittle(Whittle):
+    """Whittle's likelihood for a spectrum proportional to ``ω**(-2d)`` near zero."""
 
-    label = "Distance between log profiles"
+    label = "Local Whittle deviance"
 
-    def __init__(self, periodogram: Periodogram, pool: int, powers: Array) -> None:
-        self._periodogram, self._pool, self._powers = periodogram, pool, powers
-        self._slope = slope(periodogram.frequencies)
-        self._sample = PooledPeriodogram(periodogram, pool, powers[0]).log_profile(powers)
+    @staticmethod
+    def _regressor(freq: Array) -> Array:
+        return -2 * np.log(freq)
 
-    def _model(self, d: float) -> Array:
-        return log_power_means(np.log(pool_sums(np.exp(d * self._slope), self._pool)), self._powers)
+
+class ExactLocalWhittle(LocalWhittle):
+    """Shimotsu and Phillips' local likelihood, which differences the series at each trial d."""
+
+    label = "Exact local Whittle deviance"
+    bounds = (-1.0, 2.0)
+
+    def __init__(self, values: Array, periodogram: Periodogram, bandwidth: int) -> None:
+        super().__init__(values, periodogram, bandwidth)
+        self._mean_log_freq = float(np.log(periodogram.frequencies[self._kept]).mean())
+
+    def _deviance(self, d: float, deviations: Array) -> float:
+        transform = fourier_transform(truncated_differences(deviations, d))[0][self._kept]
+        level = np.mean(np.square(np.abs(transform))) / deviations.size
+        return 2 * self._kept.size * (math.log(level) - 2 * d * self._mean_log_freq)
+
+    def _search(self, deviations: Array) -> float:
+        """Return the minimiser, starting from a grid since the criterion need not be convex."""
+        low, high = self.bounds
+        grid = np.linspace(low, high, round((high - low) / _SEARCH_STEP) + 1)
+        deviances = [self._deviance(d, deviations) for d in grid]
+        best = float(grid[np.argmin(deviances)])
+        search = optimize.minimize_scalar(
+            self._deviance,
+            bounds=(max(best - _SEARCH_STEP, low), min(best + _SEARCH_STEP, high)),
+            args=(deviations,),
+            method="bounded",
+            options={"xatol": 1e-9},
+        )
+        return float(search.x) if search.fun < min(deviances) else best
+
+    @cached_property
+    def _solution(self) -> tuple[float, Array]:
+        """The estimate, and the deviations from the level that it was found for."""
+        deviations = standardise(self.values)
+        d = self._search(deviations)
+        if d > _MEAN_UP_TO:
+            deviations = deviations - deviations[0]
+            d = self._search(deviations)
+        return d, deviations
+
+    def _minimiser(self) -> float:
+        return self._solution[0]
 
     def criterion(self, d: float) -> float:
-        """Return the mean squared difference."""
-        return float(np.var(self._sample - self._model(d)))
+        """Return minus twice the concentrated log-likelihood, up to a constant."""
+        return self._deviance(d, self._solution[1])
 
-    def _direction(self, d: float) -> Array:
-        """Return the derivative of the centred model profile."""
-        change = self._model(d + _STEP) - self._model(d - _STEP)
-        return (change - change.mean()) / (2 * _STEP)
+    @cached_property
+    def differences(self) -> Array:
+        """The fractional differences at the estimate."""
+        d, deviations = self._solution
+        return truncated_differences(deviations, d) * self.values.std()
 
-    def _bse(self, d: float) -> float:
-        direction = self._direction(d)
-        covariance = model_covariance(np.exp(d * self._slope), self._pool, self._powers)
-        return math.sqrt(direction @ covariance @ direction) / float(direction @ direction)
-
-    def estimate(self) -> Estimate:
-        """Return the minimiser on the side of zero to which the lower half of the band slopes."""
-        half = max(self._periodogram.size // 2, 2)
-        sign = math.copysign(1.0, Whittle(self._periodogram, half).score(0.0))
-
-        def descent(size: float) -> float:
-            return float(
-                sign * self._direction(sign * size) @ (self._sample - self._model(sign * size))
-            )
-
-        least = 10 * _STEP
-        if descent(least) <= 0:
-            size = 0.0
-        elif descent(LIMIT) >= 0:
-            size = LIMIT
-        else:
-            size = optimize.brentq(descent, least, LIMIT, xtol=1e-9)
-
-        # Near zero the profile moves with d², so the delta method's error grows without bound.
-        # It is held at the value where it equals |d|, which covers d² at the right rate.
-        def excess(size: float) -> float:
-            return self._bse(sign * size) - size
-
-        anchor = max(size, least)
-        if excess(anchor) > 0 > excess(LIMIT):
-            anchor = optimize.brentq(excess, anchor, LIMIT, xtol=1e-9)
-        return Estimate(sign * size + 0.0, self._bse(sign * anchor))
+    def prediction_variance(self, d: float) -> float:
+        """Return the variance of the fractional differences, which does not suffer from leakage."""
+        return float(self.differences.var())

@@ -332,7 +332,7 @@ class VarianceProfile(Summarised):
                 "Build both with the same."
             )
         normalise = as_bool(normalise, "normalise")
-        pair = [profile._estimator for profile in (self, other)]
+        pair = [self._estimator, other._estimator]
         if powers is None:
             tested = np.intersect1d(pair[0].named_powers, pair[1].named_powers)
         else:
@@ -346,7 +346,7 @@ class VarianceProfile(Summarised):
             raise ValueError("Normalised profiles are both one at p = 1. Test another power.")
         comparison = ProfileComparison(pair, shown, tested, normalise)
         if pair[0].misled or pair[1].misled:
-            robust_pair = [estimator.robust(Draws.of()) for estimator in pair]
+            robust_pair = [estimator.robust() for estimator in pair]
             robust = ProfileComparison(robust_pair, tested, tested, normalise)
             warn_if_verdict_changes("The comparison of profiles", comparison.pvalue, robust.pvalue)
         return comparison
@@ -372,7 +372,7 @@ class VarianceProfile(Summarised):
         power = as_float(power, "power", above=_LEAST_GAP)
         test = ARvsMATest(self._estimator, power)
         if self._estimator.misled:
-            robust = ARvsMATest(self._estimator.robust(Draws.of()), power)
+            robust = ARvsMATest(self._estimator.robust(), power)
             warn_if_verdict_changes("The test of AR against MA", test.pvalue, robust.pvalue)
         return test
 
@@ -408,7 +408,7 @@ class VarianceProfile(Summarised):
             raise ValueError(f"powers must be at least {_LEAST_GAP} apart, not {powers}.")
         test = DavisJonesTest(self._estimator, powers)
         if self._estimator.misled:
-            robust = DavisJonesTest(self._estimator.robust(Draws.of()), powers)
+            robust = DavisJonesTest(self._estimator.robust(), powers)
             warn_if_verdict_changes("The Davis-Jones test", test.pvalue, robust.pvalue)
         return test
 

@@ -15,6 +15,7 @@ from gacvmodels.core.series import Sample
 from gacvmodels.core.typing import Array
 from gacvmodels.core.volatility import volatility_matters
 from gacvmodels.profile.covariance import bootstrap_profile, model_covariance, sample_covariance
+from gacvmodels.profile.inference import checking_draws
 from gacvmodels.profile.log_profile import NAMED_POWERS, LogProfile
 
 
@@ -56,9 +57,9 @@ class ProfileEstimator:
         """Whether the covariance assumes a constant volatility that the series lacks."""
         return self.draws is None and volatility_matters(self.pilot.residuals(self.values))
 
-    def robust(self, draws: Draws) -> RobustProfileEstimator:
+    def robust(self, draws: Draws | None = None) -> RobustProfileEstimator:
         """Return the estimator of the same profile that allows for changing volatility."""
-        return RobustProfileEstimator(self, draws)
+        return RobustProfileEstimator(self, draws or checking_draws(self.values.size))
 
     def reaches(self, power: float) -> bool:
         """Return whether the pool, and any exact zeros in the periodogram, allow a power."""
