@@ -105,10 +105,10 @@ def test_correlations_are_free_of_units(seed, power, scale):
     assert one.gacf.abs().max() == 1
 
 
-@pytest.mark.parametrize(("power", "caution"), [(0.01, "biases"), (30, "outweigh")])
+@pytest.mark.parametrize(("power", "caution"), [(0.01, "centre=True"), (30, "outweigh")])
 def test_summary_says_when_standard_errors_fail(rng, power, caution):
     y = arma(rng, 200, ar=[0.5])
-    assert caution in str(gm.GACF(y, power=power))
+    assert caution in str(gm.GACF(y, power=power, centre=False))
     assert caution not in str(gm.GACF(y, power=0.5))
 
 
@@ -126,6 +126,10 @@ def test_values_beyond_a_float_draw_a_warning(rng):
         ({"power": -1, "pool": 2}, "pool=3"),
         ({"pool": 5, "nlags": 19}, "maximum is 18"),
         ({"kurtosis": "guess"}, "estimate"),
+        ({"kurtosis": 0, "cov_type": "robust"}, "Leave one"),
+        ({"cov_type": "HAC"}, "'robust'"),
+        ({"pool": "best"}, "jackknife"),
+        ({"pool": 3, "cov_type": "robust", "draws": 5}, "at least 50"),
     ],
 )
 def test_invalid_settings(rng, options, message):

@@ -41,7 +41,7 @@ def test_coverage(mc, method, d):
         assert squares.mean() < 0.00096 + (0 if mc.long else 4 * squares.std() / np.sqrt(300))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "local", "exact-local"])
 def test_estimate_minimises_the_criterion_in_any_units(method):
     y = gm.ARFIMASpectrum(d=-0.3).simulate(600, rng=0)
     fit = gm.LongMemory(y, method=method)
@@ -66,6 +66,7 @@ def test_mount_campito():
     assert gm.LongMemory(widths, method="whittle").d == pytest.approx(0.448, abs=5e-4)
 
 
+@quiet
 def test_memory_by_transform_repeats_long_memory():
     returns = gm.simulate_garch(2000, alpha=0.08, beta=0.9, rng=0)
     table = gm.memory_by_transform(returns, lams=[-0.5, 0, 2], shift=0.1)
