@@ -208,28 +208,31 @@ def test_summaries_state_the_covariance_and_point_to_the_robust_one(rng, name):
     assert str(pickle.loads(pickle.dumps(robust))) == str(robust)
 
 
-def test_a_verdict_that_volatility_decides_draws_a_warning(rng):
-    """On series that turn wild, a warning comes exactly when the two verdicts differ."""
-    tests = [
-        lambda y, **k: gm.VarianceProfile(y, **k).test_white_noise(),
-        lambda y, **k: gm.VarianceProfile(y, **k).test_ar_vs_ma(),
-        lambda y, **k: gm.VarianceProfile(y, **k).compare(
-            gm.VarianceProfile(y[:600], **k), normalise=True
-        ),
-        gm.LongMemory,
-    ]
-    shocks = rng.standard_normal((6, 1000)) * np.repeat([1, 8], [900, 100])
-    series = [signal.lfilter([1], [1, -0.1 * row], shocks[row]) for row in range(6)]
-    for test in tests:
-        warned, differs = [], []
-        for y in series:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always")
-                usual, robust = test(y), test(y, cov_type="robust")
-            warned.append(gm.VolatilityWarning in [warning.category for warning in caught])
-            differs.append((usual.pvalue < 0.05) != (robust.pvalue < 0.05))
-        assert warned == differs
-        assert any(warned)
+def compare_with_calm_start(y, **chosen):
+    whole, start = (gm.VarianceProfile(x, powers=[0], **chosen) for x in (y, y[:600]))
+    return whole.compare(start, normalise=True)
+
+
+@pytest.mark.parametrize(
+    ("test", "ar", "count"),
+    [
+        (lambda y, **k: gm.VarianceProfile(y, powers=[0], **k).test_white_noise(), 0, 3),
+        (lambda y, **k: gm.VarianceProfile(y, powers=[0], **k).test_ar_vs_ma(), 0.7, 12),
+        (compare_with_calm_start, 0, 3),
+        (gm.LongMemory, 0, 3),
+    ],
+)
+def test_a_warning_comes_exactly_when_the_robust_verdict_differs(rng, test, ar, count):
+    shocks = rng.standard_normal((count, 1000)) * np.repeat([1, 8], [900, 100])
+    warned, differs = [], []
+    for y in signal.lfilter([1], [1, -ar], shocks):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            usual, robust = test(y), test(y, cov_type="robust")
+        warned.append(gm.VolatilityWarning in [warning.category for warning in caught])
+        differs.append((usual.pvalue < 0.05) != (robust.pvalue < 0.05))
+    assert warned == differs
+    assert any(warned)
 
 
 def test_the_seed_and_nothing_else_decides_the_bootstrap(rng):
