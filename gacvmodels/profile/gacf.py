@@ -47,8 +47,8 @@ _LABELS = {
     "gacv": "Generalised autocovariance",
     "partial": "Generalised partial autocorrelation",
 }
-#: The bias of the grid, in standard errors, above which it is removed by default.
-CENTRE_ABOVE = 1.0
+#: Powers nearer zero than this, and pools above this, are centred by default if they need it.
+_SMALL_POWER, _LARGE_POOL = 0.5, 12
 #: A bias of half a standard error leaves a 95% interval covering 92%.
 _MENTION_ABOVE = 0.5
 
@@ -75,9 +75,10 @@ class GACF(Summarised):
         standard errors of `gacv` depend on it.
     centre : bool, optional
         Whether to remove the bias that arises because the pooled frequencies stop short of 0
-        and π. It matters at powers near zero and with large pools. By default it is removed if
-        it exceeds a standard error, or if the jackknife or the bootstrap is used. ``False``
-        always gives the estimator of Proietti and Luati (2015).
+        and π. By default it is removed if it exceeds a standard error, and either the power is
+        between -1/2 and 1/2 or the pool is above 12. It is also removed if the jackknife or the
+        bootstrap is used. Otherwise the summary says when it matters. ``False`` always gives the
+        estimator of Proietti and Luati (2015).
     cov_type : {"nonrobust", "robust"}
         ``"robust"`` allows for changing volatility. With a pool above 1 it uses a wild bootstrap,
         which also corrects the estimates for bias. ``"iid"`` is another name for the default.
@@ -168,7 +169,7 @@ class GACF(Summarised):
         elif self._rule or self._draws:
             self.centre = True
         else:
-            self.centre = self._pooled.grid_bias(self.power) > CENTRE_ABOVE
+            self.centre = centres_by_default(self._pooled, self.power)
         self._gacf, self._log_scale = self._estimator.estimate(self.power)
         screen(series.values, self._periodogram, series.name, leakage=self.power < 1)
 
@@ -394,6 +395,15 @@ class GACF(Summarised):
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
         plots.legend_above(ax)
         return fig
+
+
+def centres_by_default(pooled: PooledPeriodogram, power: float) -> bool:
+    """Return whether the bias of the grid exceeds a standard error, at unusual settings.
+
+    The usual settings keep the published estimator, which the features of a panel use too.
+    """
+    unusual = abs(power) < _SMALL_POWER or pooled.pool > _LARGE_POOL
+    return unusual and pooled.grid_bias(power) > 1
 
 
 def _by_lags(matrix: Array) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from gacvmodels.core.pooling import PooledPeriodogram, allowed_powers, choose_la
 from gacvmodels.core.screening import screen
 from gacvmodels.core.series import as_series
 from gacvmodels.core.typing import Array, Data
-from gacvmodels.profile.gacf import CENTRE_ABOVE
+from gacvmodels.profile.gacf import centres_by_default
 from gacvmodels.report import plots
 
 if TYPE_CHECKING:
@@ -84,6 +84,6 @@ def _correlations(pooled: PooledPeriodogram, power: float, nlags: int) -> Array:
     """Return what `GACF` gives by default, from lag 1."""
     if power == 0:
         return np.zeros(nlags)
-    if pooled.grid_bias(power) > CENTRE_ABOVE:
+    if centres_by_default(pooled, power):
         return pooled.centred_gacf(power, nlags)[0][1:]
     return pooled.gacf(power, nlags)[0][1:]

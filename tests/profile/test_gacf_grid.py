@@ -30,9 +30,10 @@ def test_over_the_power_it_tends_to_the_cepstrum_from_both_sides(rng):
     assert_allclose(above, 0.5**lags / lags, atol=4 / np.sqrt(y.size))
 
 
-def test_the_default_centres_only_where_the_bias_exceeds_a_standard_error(rng):
+def test_the_default_centres_small_powers_and_large_pools_and_notes_the_rest(rng):
     y = arma(rng, 300, ar=[0.5])
     assert gm.GACF(y, power=0.1, pool=9).centre
+    assert gm.GACF(y, power=-1, pool=15).centre
     mild = gm.GACF(y, power=-1)
     assert not mild.centre
     assert "centre=True" in str(mild)
