@@ -272,7 +272,7 @@ class MemoryByTransform(Summarised):
         label_profiles(right, powers, f"Profiles, with {plots.level(alpha)} bands", normalised=True)
         title = f"{plots.plain(self._sample.name)}: lower is more predictable"
         left.set(xlabel=_LAM_LABEL, ylabel=right.get_ylabel(), title=title)
-        left.legend()
+        plots.legend_above(left)
         return fig
 
 
