@@ -44,8 +44,7 @@ class _ModelShape(FactoredShape):
 
     def acov(self, length: int) -> Array:
         """Return autocovariances over σ²."""
-        fixed = [False] * len(self._short_terms)
-        values = autocovariances(self._short_terms, self._d, length, fixed).values
+        values = autocovariances(self._short_terms, self._d, length).values
         return values * math.exp(math.log(self._scale) - self.log_variance)
 
     def log_power_mean(self, power: float) -> float:

@@ -16,6 +16,7 @@ from gacvmodels.core.typing import Array
 from gacvmodels.models.estimators.objective import Objective, Trial
 from gacvmodels.models.estimators.solver.newton import minimum_phase
 from gacvmodels.models.specification import Specification
+from gacvmodels.spectra.autocovariance import radius
 from gacvmodels.spectra.factors import Term
 
 #: The descent stops when a Newton step would gain half of this in log-likelihood.
@@ -48,6 +49,14 @@ class Bounds(NamedTuple):
         return Bounds(low, high)
 
 
+class _Step(NamedTuple):
+    """Where a line search ended. It is not `straight` if a root had to be moved."""
+
+    shape: Array
+    trial: Trial
+    straight: bool
+
+
 def damped(term: Term, factor: float) -> Term:
     """Return a term whose inverse roots are multiplied by `factor`."""
     return Term(term.a * factor ** np.arange(1, term.a.size + 1), term.lam, term.period)
@@ -66,13 +75,15 @@ def curvature_guess(specification: Specification, shape: Array, nobs: int) -> Ar
     return information + np.diag(1e-8 * np.diag(information) + _RIDGE)
 
 
-def reflected(specification: Specification, shape: Array) -> Array:
-    """Return the shape vector of the same spectrum with no root inside the unit circle."""
-    terms = [
-        Term(minimum_phase(a[None], np.array([lam]))[0], lam, period)
-        for a, lam, period in specification.terms(shape)
-    ]
-    return specification.shape(terms, specification.memory_at(shape))
+def admissible(objective: Objective, shape: Array) -> Array:
+    """Reflect the roots into the unit disc, and keep those of peaks within the objective's limit."""
+    spec, terms = objective.specification, []
+    for a, lam, period in spec.terms(shape):
+        term = Term(minimum_phase(a[None], np.array([lam]))[0], lam, period)
+        if lam < 0 and abs(lam) * np.abs(a).sum() > objective.max_radius:
+            term = damped(term, min(objective.max_radius / radius(term), 1.0))
+        terms.append(term)
+    return spec.shape(terms, spec.memory_at(shape))
 
 
 def descend(
@@ -80,7 +91,7 @@ def descend(
 ) -> Minimum:
     """Run BFGS from `start`, beginning with the information as the curvature."""
     spec = objective.specification
-    shape = reflected(spec, start.clip(*bounds))
+    shape = admissible(objective, start.clip(*bounds))
     trial = objective.evaluate(shape)
     if math.isinf(trial.loss) or not shape.size:
         return Minimum(shape, trial.loss, not shape.size)
@@ -98,16 +109,12 @@ def descend(
                 return Minimum(shape, loss, bool(decrement < 1e-3))
             curvature, updated = curvature_guess(spec, shape, objective.nobs), False
             continue
-        moved, trial = found
-        inside = reflected(spec, moved)
-        if np.array_equal(inside, moved):
-            slope = trial.gradient()
-            curvature, updated = _bfgs(curvature, moved - shape, slope - gradient), True
+        slope = found.trial.gradient()
+        if found.straight:
+            curvature, updated = _bfgs(curvature, found.shape - shape, slope - gradient), True
         else:
-            trial = objective.evaluate(inside)
-            slope = trial.gradient()
-            curvature, updated = curvature_guess(spec, inside, objective.nobs), False
-        shape, loss, gradient = inside, trial.loss, slope
+            curvature, updated = curvature_guess(spec, found.shape, objective.nobs), False
+        shape, loss, gradient = found.shape, found.trial.loss, slope
     return Minimum(shape, loss, False)
 
 
@@ -126,16 +133,17 @@ def _newton_step(shape: Array, gradient: Array, curvature: Array, bounds: Bounds
 
 def _line_search(
     objective: Objective, shape: Array, loss: float, gradient: Array, step: Array, bounds: Bounds
-) -> tuple[Array, Trial] | None:
+) -> _Step | None:
     """Shorten a step until it lowers the loss enough; return None if none does."""
     if not np.isfinite(step).all():
         return None
     size = min(1.0, _LONGEST_STEP / np.abs(step).max())
     for _ in range(12):
         moved = (shape + size * step).clip(*bounds)
-        trial = objective.evaluate(moved)
+        inside = admissible(objective, moved)
+        trial = objective.evaluate(inside)
         if trial.loss < loss + 1e-4 * min(gradient @ (moved - shape), 0.0):
-            return moved, trial
+            return _Step(inside, trial, np.array_equal(inside, moved))
         size /= 4
     return None
 

@@ -18,6 +18,7 @@ from gacvmodels.core.periodogram import (
     absorbed_ordinates,
     fourier_frequencies,
 )
+from gacvmodels.core.polynomials import UNIT_TOLERANCE
 from gacvmodels.core.screening import screen
 from gacvmodels.core.typing import Array
 from gacvmodels.models.data.dataset import ModelData, removed_by_differencing
@@ -29,6 +30,7 @@ from gacvmodels.models.estimators.likelihood import Estimates, Likelihood, check
 from gacvmodels.models.estimators.objective import Trial, WhittleObjective
 from gacvmodels.models.forecaster import Forecaster
 from gacvmodels.models.specification import Parameters, Specification
+from gacvmodels.spectra.autocovariance import radius
 
 #: The Hessian is a central difference of the score, at this share of a standard error.
 _STEP = 1e-3
@@ -40,6 +42,9 @@ _NOT_CONCAVE = (
 
 class ExactObjective:
     """``(N ln S/N + log determinants) / 2``, with the regression concentrated out."""
+
+    #: Nearer the circle, a root would count as a pole, and the variance as infinite.
+    max_radius = 1 - 4 * UNIT_TOLERANCE
 
     def __init__(self, specification: Specification, rows: Array, data: ModelData) -> None:
         self.specification, self._rows, self._data = specification, rows, data
@@ -175,8 +180,9 @@ class ExactLikelihood(Likelihood):
         spec, parameters = self.specification, estimates.parameters
         rows, _, to_data, scale = self.coordinates
         point = _Point(self, parameters, rows, parameters.sigma2 / scale**2, len(to_data))
-        information, notes = -point.hessian(), []
+        notes = []
         try:
+            information = -point.hessian()
             sizes = np.sqrt(np.abs(np.diag(information))).clip(1e-100)
             triangle = linalg.cholesky(information / sizes / sizes[:, None])
             root = linalg.solve_triangular(triangle, np.eye(len(sizes))) / sizes[:, None]
@@ -290,7 +296,10 @@ class _Point:
         hessian[scale, scale] = -self.density.squares(self.weights) / self._variance / 2
 
         guess = curvature_guess(self._specification, self._shape, self._rows.shape[1])
-        steps = np.diag(np.minimum(_STEP / np.sqrt(np.diag(guess)), 1e-4))
+        # The likelihood has a singularity where a peak becomes a pole, so steps stay far from that.
+        terms = self._specification.terms(self._shape)
+        room = min((1 - radius(term) for term in terms if term.lam < 0), default=1.0)
+        steps = np.diag(np.minimum(_STEP / np.sqrt(np.diag(guess)), min(1e-4, room / 100)))
         positions = np.delete(np.arange(count, size), self._specification.scale)
         slopes = np.zeros((len(steps), size))
         for row, step in zip(slopes, steps, strict=True):

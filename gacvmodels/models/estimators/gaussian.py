@@ -20,7 +20,7 @@ from gacvmodels.core.precision import Entries, Precision
 from gacvmodels.core.typing import Array
 from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.specification import Specification
-from gacvmodels.spectra.autocovariance import autocovariances, reach
+from gacvmodels.spectra.autocovariance import Wanted, autocovariances, reach
 from gacvmodels.spectra.prediction import MAX_VARIANCE_RATIO
 
 
@@ -63,7 +63,7 @@ class Gaussian:
             needed = 1 + sum(reaches)
         length, d = int(min(needed, nobs)), specification.memory_at(shape)
         with np.errstate(all="ignore"):
-            self._acov = autocovariances(terms, d, length, varies)
+            self._acov = autocovariances(terms, d, length, Wanted(varies, specification.d is None))
             self._precision = Precision(self._acov.values, nobs)
         if not self._acov.values[0] < MAX_VARIANCE_RATIO * self._precision.variance:
             raise ValueError("The variance is too large beside that of the prediction errors.")
@@ -103,5 +103,5 @@ class Gaussian:
             inverse = linalg.cho_solve(self._cholesky, np.eye(self._data.holes.size))
         by_acov = self._precision.gradient(residuals / math.sqrt(variance), self._entries, inverse)
         with np.errstate(all="ignore"):
-            slopes = self._acov.slopes(by_acov / 2, memory_varies=self._specification.d is None)
+            slopes = self._acov.slopes(by_acov / 2)
         return self._specification.shape_slopes(slopes)

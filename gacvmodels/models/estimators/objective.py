@@ -25,6 +25,8 @@ class Objective(Protocol):
 
     specification: Specification
     nobs: int
+    #: The largest modulus that an inverse root of a factor with a negative link may have.
+    max_radius: float
 
     def evaluate(self, shape: Array) -> Trial:
         """Return the loss, which is infinite where the model is not valid."""
@@ -32,6 +34,8 @@ class Objective(Protocol):
 
 class WhittleObjective:
     """``N ln mean(u / g) + Σ ln g`` for the ordinates u and the gain g of any specification."""
+
+    max_radius = 1.0
 
     def __init__(self, specification: Specification, periodogram: Periodogram) -> None:
         self.specification, self.periodogram = specification, periodogram
