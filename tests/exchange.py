@@ -116,8 +116,6 @@ CASES = {
     **{f"categories of {kind}": partial(categorical, labels) for kind, labels in LABELS.items()},
 }
 del CASES["spectrum of a function"]  # a function is no builtin value
-# These forget the centre of the fitted sample, as tests/release/test_saved.py records.
-del CASES["formula, appended"], CASES["formula, applied"]
 
 
 class PlainUnpickler(pickle.Unpickler):

@@ -17,19 +17,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gacvmodels.core.filters import convolve, correlate, lagged_products, two_sided
-from gacvmodels.core.toeplitz import _lattice, _signals, _variances
+from gacvmodels.core.toeplitz import prediction_filter
 from gacvmodels.core.typing import Array
 
 #: The corners are built this many lags at a time, which bounds the memory.
 _CHUNK = 1024
-
-
-def prediction_filter(acov: Array) -> tuple[Array, Array]:
-    """Return the longest predictor's polynomial 1, a_1 …, and the error variance of each order."""
-    partial, _, transfer = _lattice(_signals(acov, np.empty((0, acov.size))))
-    polynomial = transfer[0, 0].copy()
-    polynomial[1:] += transfer[0, 1, :-1]
-    return polynomial, _variances(acov, partial)
 
 
 class Precision:

@@ -28,6 +28,14 @@ def innovations(acov: Array, data: Array) -> tuple[Array, Array]:
     return np.hstack([data[:, :1], errors[1:]]), _variances(acov, partial)
 
 
+def prediction_filter(acov: Array) -> tuple[Array, Array]:
+    """Return the longest predictor's polynomial 1, a_1 …, and the error variance of each order."""
+    partial, _, transfer = _lattice(_signals(acov, np.empty((0, acov.size))))
+    polynomial = transfer[0, 0].copy()
+    polynomial[1:] += transfer[0, 1, :-1]
+    return polynomial, _variances(acov, partial)
+
+
 def forecast(
     acov: Array, data: Array, shocks: Array, *, integrate: Array | None = None
 ) -> tuple[Array, Array, Array]:

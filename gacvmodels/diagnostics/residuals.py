@@ -55,7 +55,7 @@ class Residuals:
         if estimated is not None:
             estimated = as_bool(estimated, "estimated")
         if hasattr(results, "_residuals"):
-            residuals = results._residuals()
+            residuals = results._residuals()  # noqa: SLF001
         else:
             residuals = cls._of_statsmodels(results, estimated)
         if cov_type is not None:

@@ -154,7 +154,7 @@ class SpectralModel(Stored, LikelihoodModel):
 
 def estimator_of(model: SpectralModel) -> Any:
     """Return the estimator behind a model."""
-    return model._estimator
+    return model._estimator  # noqa: SLF001
 
 
 def model_with(cls: type[_Model], estimator: Estimator) -> _Model:

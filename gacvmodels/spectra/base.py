@@ -41,10 +41,6 @@ class Spectrum(Stored, ABC):
     def _power(self, power: float) -> Spectrum:
         """Return the spectrum whose 2πf is this one's to the given power."""
 
-    @property
-    def _log_variance(self) -> float:
-        return self._shape.log_variance
-
     def _paths(self, nobs: int, paths: int, rng: np.random.Generator) -> Array:
         return self._shape.paths(nobs, paths, rng)
 
@@ -212,4 +208,4 @@ class Spectrum(Stored, ABC):
 
 def shape_of(spectrum: Spectrum) -> Shape:
     """Return the numerical side of a spectrum."""
-    return spectrum._shape
+    return spectrum._shape  # noqa: SLF001

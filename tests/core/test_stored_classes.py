@@ -109,7 +109,6 @@ def stored_objects(value):
 
 
 @quiet
-@pytest.mark.xfail(reason="Some classes do not declare their keys.", strict=False)
 def test_every_class_declares_its_keys():
     undeclared = {}
     for item in stored_objects([gallery(), spectra()]):

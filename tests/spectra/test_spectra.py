@@ -140,7 +140,7 @@ def test_summaries_of_an_ar1():
     ids=repr,
 )
 def test_simulation_is_exact_from_the_first_observation(spectrum, rng):
-    paths = spectrum._paths(12, 40_000, rng)
+    paths = spectrum._shape.paths(12, 40_000, rng)
     factor = linalg.cholesky(linalg.toeplitz(spectrum.gacv(1, 11)), lower=True)
     white = linalg.solve_triangular(factor, paths.T, lower=True)
     assert_allclose(white @ white.T / 40_000, np.eye(12), atol=4.5 * np.sqrt(2 / 40_000))

@@ -57,21 +57,12 @@ class Stored:
         if cls.__module__.startswith("gacvmodels."):
             _register(cls, stored_as or cls.__name__)
 
-    def _state(self) -> State:
-        """Return the attributes that are not caches, by their own names."""
-        return {
-            name: value
-            for name, value in vars(self).items()
-            if not isinstance(getattr(type(self), name, None), cached_property)
-        }
-
-    def _set_state(self, state: State) -> None:
-        vars(self).update(state)
-
     def __getstate__(self) -> State:
         keys = {attribute: key for key, attribute in declared_attributes(type(self)).items()}
         state = {}
-        for attribute, value in self._state().items():
+        for attribute, value in vars(self).items():
+            if isinstance(getattr(type(self), attribute, None), cached_property):
+                continue
             key = keys.get(attribute, attribute)
             if key in state:
                 raise TypeError(
@@ -83,7 +74,7 @@ class Stored:
 
     def __setstate__(self, state: State) -> None:
         attributes = declared_attributes(type(self))
-        self._set_state({attributes.get(key, key): value for key, value in state.items()})
+        vars(self).update({attributes.get(key, key): value for key, value in state.items()})
 
     def __stored_as__(self) -> str | type[Stored]:
         """Return the class's name in files. A user's subclass is left for pickle to find."""
@@ -172,9 +163,7 @@ def declared_attributes(cls: type) -> dict[str, str]:
     """Return the attribute that each key of a class stands for, with those of its bases."""
     attributes: dict[str, str] = {}
     for base in reversed(cls.__mro__):
-        declaration = vars(base).get("_stored")
-        if isinstance(declaration, dict):
-            attributes.update(declaration)
+        attributes.update(vars(base).get("_stored", {}))
     if dataclasses.is_dataclass(cls):
         for field in dataclasses.fields(cls):
             if not field.name.startswith("_") and field.name not in attributes.values():

@@ -65,7 +65,7 @@ def _names_of(terms: list[patsy.Term]) -> frozenset[str]:
 def cleaned(frame: pd.DataFrame, text: str, like: pd.DataFrame | None = None) -> pd.DataFrame:
     """Copy a frame, converting numbers that patsy would refuse or take for categories.
 
-    A column that holds text in `like`, the data that were fitted, holds text in the copy too.
+    A column of text or of categories in `like`, the data that were fitted, is one in the copy too.
     """
     response, columns = names_in(text).left, {}
     for name, column in frame.items():
@@ -76,6 +76,8 @@ def cleaned(frame: pd.DataFrame, text: str, like: pd.DataFrame | None = None) ->
         if like is not None and pd.api.types.infer_dtype(like[name]) == "string":
             labels = [None if pd.isna(cell) else str(cell) for cell in column]
             columns[name] = np.array(labels, dtype=object)
+        elif like is not None and isinstance(like[name].dtype, pd.CategoricalDtype):
+            columns[name] = _as_categories(column, like[name].dtype)
         elif kind in "iuf" and nullable and in_categories and not column.hasnans:
             columns[name] = column.to_numpy(column.dtype.numpy_dtype)
         elif (kind in "biuf" and nullable) or kind == "c" or (kind == "b" and name in response):
@@ -88,6 +90,18 @@ def cleaned(frame: pd.DataFrame, text: str, like: pd.DataFrame | None = None) ->
         else:
             columns[name] = column.array.copy()
     return pd.DataFrame(columns, frame.index)
+
+
+def _as_categories(column: pd.Series, dtype: pd.CategoricalDtype) -> pd.Categorical:
+    """Return new values as the categories that were fitted, refusing any other."""
+    codes = dtype.categories.get_indexer(column.astype(object))
+    unknown = (codes < 0) & column.notna().to_numpy()
+    if unknown.any():
+        raise ValueError(
+            f"{column.name} holds {column.iloc[unknown.argmax()]!r}, which is none of the "
+            "categories that were fitted. Use one of those, or fit the model again."
+        )
+    return pd.Categorical.from_codes(codes, dtype=dtype)
 
 
 def _mostly_numbers(column: pd.Series) -> bool:

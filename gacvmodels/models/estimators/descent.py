@@ -76,7 +76,7 @@ def curvature_guess(specification: Specification, shape: Array, nobs: int) -> Ar
 
 
 def admissible(objective: Objective, shape: Array) -> Array:
-    """Reflect the roots into the unit disc, and keep those of peaks within the objective's limit."""
+    """Reflect the roots into the unit disc, and hold peaks to the objective's limit."""
     spec, terms = objective.specification, []
     for a, lam, period in spec.terms(shape):
         term = Term(minimum_phase(a[None], np.array([lam]))[0], lam, period)

@@ -16,9 +16,9 @@ from gacvmodels.models.estimators.estimator import Estimator, check_link_matters
 from gacvmodels.models.estimators.fit import Fit, Options
 from gacvmodels.models.estimators.likelihood import Estimates
 from gacvmodels.models.estimators.notes import LinkInterval, warn_about
-from gacvmodels.models.estimators.search import GridPath, Search, link_grid
+from gacvmodels.models.estimators.search import GridPath, Search, has_near_pole, link_grid
 from gacvmodels.models.estimators.solver.explore import is_convex
-from gacvmodels.models.estimators.solver.link import LinkPath
+from gacvmodels.models.estimators.solver.link import LinkPath, Path
 from gacvmodels.models.estimators.solver.search import check_search_cost, polish, search_one
 from gacvmodels.models.estimators.solver.whittle import MAX_ITERATIONS, WhittleLoss
 from gacvmodels.models.estimators.whittle import WhittleLikelihood
@@ -39,13 +39,13 @@ class Solution(NamedTuple):
     estimates: Estimates
     llf: float
     converged: bool
-    paths: dict[str, LinkPath]
+    paths: dict[str, Path]
 
 
 class Profile(NamedTuple):
     """A link's path, and the factors that divide its likelihood ratios."""
 
-    path: LinkPath
+    path: Path
     correction: float
     robust_correction: float | None
 
@@ -126,7 +126,8 @@ class MaximumLikelihood(Estimator):
     ) -> Solution:
         spec, likelihood = self.specification, self.likelihood
         objective = WhittleLoss(likelihood.pilot.periodogram, spec.order, maxiter)
-        candidates, paths = [spec.terms(shape)[0].a for shape in starts], {}
+        candidates = [spec.terms(shape)[0].a for shape in starts]
+        paths: dict[str, Path] = {}
         if self.link_estimated:
             path = LinkPath(objective, self.default_links(), progress=progress)
             lam, paths = path.best_lam, {"lam": path}
@@ -151,7 +152,8 @@ class MaximumLikelihood(Estimator):
         spectrum = self.specification.spectrum(parameters)
         # The pole of fractional memory is no boundary.
         factors = FactoredShape(1.0, terms) if d else shape_of(spectrum)
-        return Estimates(parameters, regression, spectrum, bool(factors.poles))
+        near_pole = has_near_pole(terms, self.likelihood.objective.max_radius)
+        return Estimates(parameters, regression, spectrum, bool(factors.poles) or near_pole)
 
     # The fit.
 
@@ -224,10 +226,11 @@ class MaximumLikelihood(Estimator):
             return Profile(solution.paths[name], robust, None)
         return Profile(solution.paths[name], correction, robust)
 
-    def spectra_along(self, path: LinkPath) -> list[Spectrum]:
+    def spectra_along(self, path: Path) -> list[Spectrum]:
         """Return the fitted spectrum at each link of a path."""
         if isinstance(path, GridPath):
             return [self._estimates(shape).spectrum for shape in path.shapes]
+        assert isinstance(path, LinkPath)
         scales = _scales(path.objective, path.a, path.lams)
         return [
             self.specification.spectrum(Parameters(np.empty(0), [Term(a, lam)], 0.0, sigma2))

@@ -9,7 +9,7 @@ from gacvmodels.core.exceptions import BoundaryWarning, ConvergenceWarning, warn
 from gacvmodels.models.estimators.estimator import warn_at_edge
 from gacvmodels.models.estimators.likelihood import Estimates
 from gacvmodels.models.estimators.search import MAX_MEMORY
-from gacvmodels.models.estimators.solver.link import LinkPath
+from gacvmodels.models.estimators.solver.link import Path
 from gacvmodels.models.specification import Specification
 from gacvmodels.report.summary import Interval
 from gacvmodels.spectra.factored import FactoredShape
@@ -25,6 +25,10 @@ _ON_BOUNDARY = (
 _OVER_DIFFERENCED = (
     "A zero is common after differencing, and does not harm forecasts. It says that the trend or "
     "the seasonal pattern is fixed, so that a regressor could replace the difference."
+)
+_NEAR_POLE = (
+    "A root is as near the unit circle as a finite variance allows. Take the difference that it "
+    "stands for, or drop the factor if another one cancels it."
 )
 #: The exact likelihood keeps d a little way from 1/2 even for a random walk.
 _NEAR_HALF = 0.49
@@ -70,6 +74,8 @@ def _boundary_note(estimates: Estimates, specification: Specification) -> str:
             sentences.append("A memory of 1/2 or more is not stationary.")
         elif memory[0][0] == 0 and specification.d == 0:
             sentences.append("Use d=None to estimate it with a standard error.")
+    elif not poles:
+        sentences.append(_NEAR_POLE)
     elif specification.differences:
         sentences.append(_OVER_DIFFERENCED)
     return " ".join(sentences)
@@ -85,7 +91,7 @@ class LinkInterval:
     `correction` divides the likelihood, for a taper or for changing volatility.
     """
 
-    def __init__(self, path: LinkPath, name: str, correction: float, alpha: float = 0.05) -> None:
+    def __init__(self, path: Path, name: str, correction: float, alpha: float = 0.05) -> None:
         self._name, self._best = name, path.best_lam
         self._range = float(path.lams[0]), float(path.lams[-1])
         self.limits = Interval(*path.level_set(correction * critical_value(alpha) ** 2 / 2))

@@ -20,8 +20,7 @@ from gacvmodels.core.progress import track
 from gacvmodels.core.typing import Array
 from gacvmodels.models.estimators.descent import TOLERANCE, Bounds, Minimum, damped, descend
 from gacvmodels.models.estimators.likelihood import Likelihood
-from gacvmodels.models.estimators.solver.link import LinkPath
-from gacvmodels.models.estimators.solver.newton import Minima
+from gacvmodels.models.estimators.solver.link import Path
 from gacvmodels.models.estimators.solver.search import search_one, transported
 from gacvmodels.models.estimators.solver.whittle import WhittleLoss
 from gacvmodels.spectra.autocovariance import radius
@@ -42,6 +41,13 @@ def link_grid(low: float, high: float) -> Array:
     """Return the ends of a range of links, and the multiples of the spacing between them."""
     multiples = np.arange(math.ceil(low / LINK_STEP), math.floor(high / LINK_STEP) + 1)
     return np.unique(np.r_[low, LINK_STEP * multiples, high]) + 0.0
+
+
+def has_near_pole(terms: list[Term], max_radius: float) -> bool:
+    """Tell whether a root of a factor with a negative link presses against a limit below one."""
+    if max_radius == 1:
+        return False
+    return any(term.lam < 0 and 1 - radius(term) < 2 * (1 - max_radius) for term in terms)
 
 
 class Search:
@@ -93,8 +99,9 @@ class Search:
             # In a short sample the periodogram is a poor guide.
             if pilot.nobs < 30 * self._spec.scale:
                 starts.append(flat)
-        found = [self.descend(start, held, TOLERANCE) for start in starts or [flat]]
-        return self._or_unit_root(_distinct(found)[0], held)
+        if len(starts) > 1:
+            starts = [_distinct([self.descend(start, held, 1e-4) for start in starts])[0].shape]
+        return self._or_unit_root(self.descend(starts[0], held, TOLERANCE), held)
 
     def _inside(self, shape: Array) -> Array:
         """Draw roots in from the unit circle, where the exact likelihood has no slope."""
@@ -120,11 +127,11 @@ class Search:
         # A peak and a trough that nearly cancel can stand at any frequency.
         for one, other in itertools.combinations(rooted, 2):
             if terms[one].period == terms[other].period and terms[one].lam * terms[other].lam < 0:
-                polynomials_ = [[-0.9], [0.9]]
+                shared = [[-0.9], [0.9]]
                 if min(terms[one].a.size, terms[other].a.size) > 1:
                     angles = np.pi * np.arange(1, 8) / 8
-                    polynomials_ += [[-1.8 * math.cos(angle), 0.81] for angle in angles]
-                for polynomial in polynomials_:
+                    shared += [[-1.8 * math.cos(angle), 0.81] for angle in angles]
+                for polynomial in shared:
                     yield spec.shape(with_roots(polynomial, one, other), d)
         # A real root near one can stand in for the memory, or offset it.
         if spec.d is None:
@@ -214,6 +221,8 @@ class Search:
             lowest = min([best, *rows[name]], key=lambda minimum: minimum.loss)
             best = self.descend(lowest.shape, {}, TOLERANCE)
         best = self.snapped(best)
+        if has_near_pole(self._spec.terms(best.shape), self.likelihood.objective.max_radius):
+            best = best._replace(converged=True)  # the slope need not vanish at the limit
         if math.isinf(best.loss):
             raise ValueError(
                 "The likelihood cannot be evaluated for this series, which is all but "
@@ -232,7 +241,7 @@ def _distinct(minima: list[Minimum]) -> list[Minimum]:
     return kept
 
 
-class GridPath(LinkPath):
+class GridPath(Path):
     """The loss as a function of one link of any specification, with the rest estimated."""
 
     _stored: ClassVar = {
@@ -255,11 +264,10 @@ class GridPath(LinkPath):
         self._best_shape, self.best_loss = best.shape, best.loss
         self.best_lam = float(best.shape[self._position])
 
-    def solve(self, lam: float, *starts: Array) -> Minima:
-        """Return the minimum at one link, from the nearest that is solved."""
+    def loss_near(self, lam: float) -> float:
+        """Return the loss at a link, from the two nearest that are solved."""
         solved = np.vstack([self.shapes, self._best_shape])
         near = np.argsort(np.abs(solved[:, self._position] - lam))[:2]
         search = Search(self._likelihood, self._lam_bounds, self._maxiter)
         held = {self._position: lam}
-        found = _distinct([search.descend(x, held, TOLERANCE) for x in (*solved[near], *starts)])[0]
-        return Minima(found.shape[None], np.array([found.loss]), np.array([found.converged]))
+        return min(search.descend(start, held, TOLERANCE).loss for start in solved[near])

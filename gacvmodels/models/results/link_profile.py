@@ -14,8 +14,6 @@ from gacvmodels.core.volatility import warn_if_verdict_changes
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.estimators.maximum import MaximumLikelihood
 from gacvmodels.models.estimators.notes import LinkInterval
-from gacvmodels.models.estimators.search import GridPath
-from gacvmodels.models.estimators.solver.search import search_one
 from gacvmodels.models.specification import as_link
 from gacvmodels.report import plots
 from gacvmodels.report.hypothesis import LikelihoodRatioTest
@@ -208,8 +206,7 @@ class GLCMProfile(LinkProfile):
         LikelihoodRatioTest
         """
         lam, path = as_link(value, "value"), self._path
-        starts = [] if isinstance(path, GridPath) else [search_one(path.objective, lam)]
-        deviance = 2 * (path.solve(lam, *starts).loss[0] - path.best_loss)
+        deviance = 2 * (path.loss_at(lam) - path.best_loss)
         hypotheses = f"{self._name} = {lam:g}", f"{self._name} has another value"
         test = LikelihoodRatioTest(deviance / self._correction, 1, *hypotheses)
         if self._robust_correction is not None:

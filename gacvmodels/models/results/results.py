@@ -804,4 +804,4 @@ wrapper.populate_wrapper(SpectralResultsWrapper, SpectralResults)
 
 def fitted_of(results: Any) -> FittedModel:
     """Return what stands behind results, wrapped or not."""
-    return results._fitted
+    return results._fitted  # noqa: SLF001

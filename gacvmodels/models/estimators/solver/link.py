@@ -1,7 +1,8 @@
-"""The Whittle loss as a function of λ, at one order."""
+"""The loss as a function of λ, at one order."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from functools import cache, cached_property
 from typing import ClassVar
 
@@ -12,23 +13,60 @@ from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
 from gacvmodels.models.estimators.solver.newton import Minima
-from gacvmodels.models.estimators.solver.search import polish, search_last_order, transported
+from gacvmodels.models.estimators.solver.search import (
+    polish,
+    search_last_order,
+    search_one,
+    transported,
+)
 from gacvmodels.models.estimators.solver.whittle import WhittleLoss
 from gacvmodels.spectra.derivatives import link_slope
 
 
-class LinkPath(Stored):
-    """Solutions on a grid of λ, from which any other λ is a few Newton steps away."""
+class Path(Stored, ABC):
+    """The least `loss` at each of the links `lams`, and the best link of all."""
 
     _stored: ClassVar = {
-        "periodogram": "periodogram",
         "lams": "lams",
-        "a": "a",
         "loss": "loss",
-        "converged": "converged",
         "best_lam": "best_lam",
         "best_loss": "best_loss",
     }
+    lams: Array
+    loss: Array
+    best_lam: float
+    best_loss: float
+
+    @abstractmethod
+    def loss_near(self, lam: float) -> float:
+        """Return the loss at a link within the grid, from its neighbours there."""
+
+    def loss_at(self, lam: float) -> float:
+        """Return the loss at any link."""
+        return self.loss_near(lam)
+
+    def level_set(self, rise: float) -> tuple[float, float]:
+        """Return the least and greatest λ on the grid's span whose loss is within `rise`."""
+
+        @cache
+        def excess(lam: float) -> float:
+            return self.loss_near(lam) - self.best_loss - rise
+
+        inside = np.r_[self.lams[self.loss <= self.best_loss + rise], self.best_lam]
+        ends = []
+        for inner, beyond in (
+            (inside.min(), self.lams[self.lams < inside.min()][::-1]),
+            (inside.max(), self.lams[self.lams > inside.max()]),
+        ):
+            crosses = beyond.size and excess(inner) < 0 < excess(beyond[0])
+            ends.append(optimize.brentq(excess, inner, beyond[0], xtol=1e-7) if crosses else inner)
+        return float(ends[0]), float(ends[1])
+
+
+class LinkPath(Path):
+    """Solutions on a grid of λ, from which any other λ is a few Newton steps away."""
+
+    _stored: ClassVar = {"periodogram": "periodogram", "a": "a", "converged": "converged"}
 
     def __init__(
         self, objective: WhittleLoss, lams: Array, *, progress: bool | None = None
@@ -67,19 +105,10 @@ class LinkPath(Stored):
         lam = optimize.brentq(slope, centre, other, xtol=1e-10)
         return lam if self.solve(lam).loss[0] <= self.loss[at] + 1e-6 else centre
 
-    def level_set(self, rise: float) -> tuple[float, float]:
-        """Return the least and greatest λ on the grid's span whose loss is within `rise`."""
+    def loss_near(self, lam: float) -> float:
+        """Return the loss at a link within the grid, from its neighbours there."""
+        return float(self.solve(lam).loss[0])
 
-        @cache
-        def excess(lam: float) -> float:
-            return float(self.solve(lam).loss[0]) - self.best_loss - rise
-
-        inside = np.r_[self.lams[self.loss <= self.best_loss + rise], self.best_lam]
-        ends = []
-        for inner, beyond in (
-            (inside.min(), self.lams[self.lams < inside.min()][::-1]),
-            (inside.max(), self.lams[self.lams > inside.max()]),
-        ):
-            crosses = beyond.size and excess(inner) < 0 < excess(beyond[0])
-            ends.append(optimize.brentq(excess, inner, beyond[0], xtol=1e-7) if crosses else inner)
-        return float(ends[0]), float(ends[1])
+    def loss_at(self, lam: float) -> float:
+        """Return the loss at any link, from a search of its own besides."""
+        return float(self.solve(lam, search_one(self.objective, lam)).loss[0])

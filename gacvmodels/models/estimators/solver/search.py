@@ -21,6 +21,9 @@ from gacvmodels.models.estimators.solver.whittle import WhittleLoss
 _ANCHOR_SPACING = 0.25
 #: Series with more ordinates are searched on a pooled periodogram, and then refined.
 _MAX_ORDINATES = 8192
+#: Above this order, neighbouring links share out the starts. That halves the time, and now and
+#: then misses a maximum that is slightly higher.
+_FULL_SEARCH_ORDER = 12
 #: A search is refused if `search_seconds` exceeds this.
 _MAX_SECONDS = 3600.0
 
@@ -85,7 +88,7 @@ def search_last_order(objective: WhittleLoss, lams: Array, progress: bool | None
     if not objective.order:
         return next(search_grid(objective, lams))
     coarse = _coarse(objective)
-    orders = explore(coarse, lams[_anchors(lams)], divide=True)
+    orders = explore(coarse, lams[_anchors(lams)], divide=objective.order > _FULL_SEARCH_ORDER)
     *_, found = track(orders, progress, objective.order, "order")
     row = _filled(objective, coarse, lams, found)
     _sweep(objective, lams, row)
