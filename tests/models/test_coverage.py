@@ -11,7 +11,7 @@ pytestmark = quiet
 
 def paths(spectrum, nobs, rng):
     while True:
-        yield from spectrum._paths(nobs, 200, rng)
+        yield from spectrum._shape.paths(nobs, 200, rng)
 
 
 @pytest.mark.parametrize("taper", [None, "dpss"])
