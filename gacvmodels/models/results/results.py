@@ -377,16 +377,42 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         """
         return density_band(self._fitted, self._frequencies(freq), alpha)
 
-    def peaks(self) -> pd.DataFrame:
+    def peaks(self, *, alpha: float = 0.05) -> pd.DataFrame:
         """Return the local maxima of the fitted density inside (0, π), the highest first.
+
+        Noise alone gives a fitted spectrum local maxima, so read ``pvalue`` before the period.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the coverage of the interval for the period.
 
         Returns
         -------
         DataFrame
             The ``frequency`` in radians and the ``period`` in observations, each with its
-            standard error, and the ``density``. It is empty if there is no interior peak.
+            standard error; the ``density``; an interval from ``period lower`` to ``period upper``;
+            and the ``pvalue`` for there being no peak here. It is empty if there is no interior
+            peak. If none is significant at `alpha`, it is shown with a sentence that says so.
+
+        Notes
+        -----
+        A peak is significant if the spectrum rises significantly before it and falls
+        significantly after it. The p-value allows for the search over all frequencies, and errs
+        on the large side. The interval holds the periods around the peak at which the slope does
+        not differ significantly from zero. It is infinite if the maximum may lie at frequency
+        zero, and is more reliable than the standard error. Both follow ``cov_type``. In a
+        differenced model the peaks are those of the differences.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ar=[1.3, -0.7]).simulate(500, rng=0)
+        >>> peak = gm.GLCM(y, 2, lam=-1).fit().peaks().iloc[0]
+        >>> bool(peak["pvalue"] < 0.001), bool(peak["period lower"] < 9.6 < peak["period upper"])
+        (True, True)
         """
-        return peak_table(self._fitted)
+        return peak_table(self._fitted, alpha)
 
     def impulse_responses(self, steps: int = 10) -> pd.Series:
         """Return the responses of the series, in levels, to a unit innovation.

@@ -13,6 +13,7 @@ from gacvmodels.models.estimators.exact import ExactLikelihood
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.results.checks import ResidualChecks
 from gacvmodels.models.results.coefficients import cepstral_fits, coefficient_table
+from gacvmodels.models.results.peaks import describe_peaks
 from gacvmodels.report.summary import Summary, estimate_frame, for_display, row_norms
 
 _WHITTLE = (
@@ -63,6 +64,7 @@ def summarise(fitted: FittedModel, checks: ResidualChecks | None, alpha: float) 
         notes.append(f"The parameters were estimated on {fit.sample.dates()}.")
     if not isinstance(fitted.likelihood, ExactLikelihood):
         notes.append(_WHITTLE)
+    notes.append(describe_peaks(fitted, alpha))
     title = "Generalised Linear Cepstral Model"
     if spec.yule_walker:
         title = "Generalised Yule-Walker Estimates"
