@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 from numpy.polynomial import chebyshev
+from scipy import special
 
 from gacvmodels.core.arguments import critical_value
 from gacvmodels.core.typing import Array
@@ -48,7 +49,8 @@ class _PeakTable(pd.DataFrame):
 
 def peak_table(fitted: FittedModel, alpha: float) -> pd.DataFrame:
     """Return the local maxima of the density inside (0, π), the highest first."""
-    critical, table = critical_value(alpha), tested_peaks(fitted)
+    table = tested_peaks(fitted)
+    critical = _critical_values(table["pvalue"].to_numpy(), alpha)
     freq = table["frequency"].to_numpy()
     low = high = freq
     if freq.size:
@@ -58,6 +60,17 @@ def peak_table(fitted: FittedModel, alpha: float) -> pd.DataFrame:
     if (table["pvalue"] < alpha).any():
         return table
     return _PeakTable.of(table, _verdict(fitted, table, alpha))
+
+
+def _critical_values(pvalues: Array, alpha: float) -> Array:
+    """Return the critical z for each peak's interval, allowing for its having been noticed.
+
+    A faint peak passes the test in just those samples that distort it. So `alpha` is multiplied
+    by the estimated chance of passing, which is one half for a peak that barely does.
+    """
+    usual = critical_value(alpha)
+    chance = special.ndtr(special.ndtri(alpha) - special.ndtri(pvalues)).clip(0.5)
+    return -special.ndtri(chance * special.ndtr(-usual))
 
 
 def tested_peaks(fitted: FittedModel) -> pd.DataFrame:

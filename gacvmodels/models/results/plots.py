@@ -8,42 +8,113 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gacvmodels.core.arguments import as_int
-from gacvmodels.core.timeindex import as_times
+from gacvmodels.core.arguments import as_int, default_lags
+from gacvmodels.core.timeindex import as_times, period_unit
+from gacvmodels.core.typing import Array
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.identify.correlogram import RobustACF
+from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.data.holes import filled
 from gacvmodels.models.data.labels import extended_index
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.results.coefficients import density_band
 from gacvmodels.models.results.forecast import Forecast
+from gacvmodels.models.results.peaks import MOST_NAMED, format_period, tested_peaks
+from gacvmodels.models.results.slope import search_grid
 from gacvmodels.report import plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_PERIODOGRAM = "Periodogram"
+_MANY_PEAKS = 12
+#: The correlogram of a seasonal model covers two cycles, unless that takes more lags than this.
+_MOST_LAGS = 60
+#: The number of dates from which the pace of an irregular calendar is taken.
+_RECENT = 100
+
 
 def plot_spectrum(fitted: FittedModel, alpha: float, x: str, log: bool, ax: Axes | None) -> Figure:
-    """Draw the fitted density and its band, over the periodogram if the data are there."""
-    likelihood, sample = fitted.likelihood, fitted.outline.sample
-    axis = plots.FrequencyAxis(x, sample.unit)
-    first = 2 * np.pi / likelihood.nobs
-    freq = np.union1d(np.linspace(first, np.pi, 600)[:-1], np.geomspace(first, 1, 200))
+    """Draw the fitted density, its band and its peaks, over the periodogram if there are data."""
+    sample = fitted.outline.sample
+    axis, peaks = plots.FrequencyAxis(x, sample.unit), tested_peaks(fitted)
+    first = 2 * np.pi / fitted.likelihood.nobs
+    peaks = peaks[(peaks["frequency"] >= first) & (peaks["pvalue"] < alpha)]
+    freq = np.union1d(search_grid(fitted), np.geomspace(first, 1, 200))
+    freq = freq[freq >= first]
     density, band = fitted.fit.spectrum.density(freq), density_band(fitted, pd.Index(freq), alpha)
+
     fig, ax = plots.single_panel(ax)
+    earlier = ax.get_ylim() if ax.has_data() else None
     ax.set_yscale("log" if log else "linear")
-    if likelihood.observed is not None:
-        errors = likelihood.data.differencing.apply(filled(fitted.forecaster.errors))
-        periodogram = likelihood.periodogram_of(errors)
-        plots.draw_ordinates(ax, axis(periodogram.frequencies), periodogram.density, "Periodogram")
+    ordinates = _draw_periodogram(ax, fitted, axis)
     (line,) = ax.plot(axis(freq), density, label=fitted.label)
-    limits = ax.get_ylim()  # beside a unit root the band is too wide to set the scale
     plots.draw_band(ax, axis(freq), band, f"{plots.level(alpha)} band", line.get_color())
-    ax.set(ylabel="Spectral density", ylim=limits, title=plots.plain(sample.name))
+    bottom, ceiling = _density_limits(density, ordinates, log)
+    # Seasonal peaks leave no corner free for the legend.
+    crowded = bool(fitted.specification.seasonal)
+    room = 0.35 if crowded else 0.08
+    top = ceiling * (ceiling / bottom) ** room if log else ceiling * (1 + room)
+    if earlier is not None:
+        bottom, top = min(bottom, earlier[0]), max(top, earlier[1])
+    ax.set(ylabel="Spectral density", ylim=(bottom, top), title=_spectrum_title(fitted))
+
+    peaks = peaks.assign(x=axis(peaks["frequency"]), y=peaks["density"].clip(upper=ceiling))
+    # The periods of several models would print over each other.
+    _mark_peaks(ax, peaks, line.get_color(), named=earlier is None)
     axis.label(ax)
-    ax.legend()
+    if crowded:
+        plots.legend(ax, fontsize="small", loc="upper center", ncols=2, columnspacing=1.0)
+    else:
+        plots.legend(ax, fontsize="small", loc="best")
     return fig
+
+
+def _mark_peaks(ax: Axes, peaks: pd.DataFrame, color: Any, named: bool) -> None:
+    """Put a dot on each peak, and if `named` the period beside the highest ones."""
+    if peaks.empty:
+        return
+    many = len(peaks) > _MANY_PEAKS
+    style: dict[str, Any] = {"markersize": 2 if many else 6, "markeredgecolor": "black"}
+    ax.plot(peaks["x"], peaks["y"], "o", color=color, label="Significant peak", **style)
+    if named:
+        for _, peak in peaks.head(1 if many else MOST_NAMED).iterrows():
+            text = format_period(peak["period"])
+            ax.annotate(text, (peak["x"], peak["y"]), (6, 3), textcoords="offset points")
+
+
+def _draw_periodogram(ax: Axes, fitted: FittedModel, axis: plots.FrequencyAxis) -> Array | None:
+    """Draw the periodogram unless the axes have it already, and return its ordinates."""
+    likelihood = fitted.likelihood
+    if likelihood.observed is None:
+        return None
+    errors = likelihood.data.differencing.apply(filled(fitted.forecaster.errors))
+    periodogram = likelihood.periodogram_of(errors)
+    drawn = [line.get_ydata() for line in ax.lines if line.get_label() == _PERIODOGRAM]
+    if not any(np.array_equal(ordinates, periodogram.density) for ordinates in drawn):
+        plots.draw_ordinates(ax, axis(periodogram.frequencies), periodogram.density, _PERIODOGRAM)
+    return periodogram.density
+
+
+def _density_limits(density: Array, ordinates: Array | None, log: bool) -> tuple[float, float]:
+    """Return vertical limits that tiny ordinates, zeros and poles of the density do not set."""
+    density = density[np.isfinite(density) & (density > 0)]
+    low, high = np.quantile(density, 0.05) / 3, density.max()
+    if ordinates is not None:
+        low = min(low, np.quantile(ordinates[ordinates > 0], 0.1))
+        high = np.clip(high, ordinates.max(), 10 * ordinates.max())
+    return (low if log else 0.0), high
+
+
+def _spectrum_title(fitted: FittedModel) -> str:
+    """Return the name of the series whose spectrum is modelled."""
+    spec, title = fitted.specification, plots.plain(fitted.outline.sample.name)
+    if set(spec.regressors) - {"const", "drift", "Intercept"}:
+        title += " less its regression"
+    if spec.differences:
+        title += f", differenced {Differencing(spec.differences).describe()}"
+    return title
 
 
 def _time_axis(ax: Axes, index: pd.Index) -> Any:
@@ -71,9 +142,13 @@ def plot_diagnostics(
     """Draw four checks of the standardised residuals."""
     resid = pd.Series(fitted.forecaster.standardised, fitted.likelihood.data.series.index)
     shocks = fitted.forecaster.shocks
-    correlogram = RobustACF(shocks, nlags=nlags)
+    # Zeros in the holes keep the other residuals at their true distances.
+    in_place = resid.loc[resid.notna().cummax().to_numpy()].fillna(0.0).to_numpy()
+    if nlags is None:
+        nlags = _correlogram_lags(fitted, in_place.size)
+    correlogram = RobustACF(in_place, nlags=nlags)
     fig, (series, quantiles, lags, fit) = plots.panels(fig, 2, 2)
-    series.plot(_time_axis(series, resid.index), resid.to_numpy(), linewidth=0.7)
+    _draw_series(series, _time_axis(series, resid.index), resid.to_numpy(), linewidth=0.7)
     series.axhline(0, color="black", linewidth=0.6)
     series.set(title="Standardised residuals", ylabel="Standard deviations")
 
@@ -82,10 +157,32 @@ def plot_diagnostics(
     quantiles.axline((0, 0), slope=1, color="black", linewidth=0.6)
     quantiles.set(title="Normal Q-Q plot", xlabel="Normal quantile", ylabel="Residual quantile")
 
-    correlogram.plot(ax=lags)
+    if fitted.fit.options.robust:
+        band = correlogram.bands().iloc[:, :2]
+        plots.draw_band(lags, band.index, band, "Robust 95% band")
+        plots.draw_lags(lags, correlogram.acf.loc[1:], "Autocorrelation")
+        plots.legend_above(lags)
+    else:
+        correlogram.plot(ax=lags)
     lags.set_title("Residual autocorrelations")
     test.plot(ax=fit)
     return fig
+
+
+def _correlogram_lags(fitted: FittedModel, nobs: int) -> int:
+    """Return the usual number of lags, or more to show the seasonal ones."""
+    periods = [season.period for season in fitted.specification.seasonal]
+    seasonal = [k * period + 1 for period in periods for k in (1, 2) if k * period < _MOST_LAGS]
+    return min(max([default_lags(nobs), *seasonal]), nobs // 4)
+
+
+def _draw_series(ax: Axes, times: Any, values: Array, **style: Any) -> None:
+    """Draw a line that breaks at holes, with a dot for any value that stands between two."""
+    (line,) = ax.plot(times, values, **style)
+    missing = np.r_[True, np.isnan(values), True]
+    alone = missing[:-2] & ~missing[1:-1] & missing[2:]
+    if alone.any():
+        ax.plot(times[alone], values[alone], ".", color=line.get_color(), markersize=3)
 
 
 def plot_forecast(
@@ -104,11 +201,44 @@ def plot_forecast(
     shown = max(5 * mean.size, 50) if history is None else as_int(history, "history")
     past = slice(max(series.nobs - shown, 0), series.nobs)
     fig, ax = plots.single_panel(ax)
-    times = _time_axis(ax, extended_index(series.index, mean.size))
-    ax.plot(times[past], series.values[past], color="0.25", linewidth=1, label="Observed")
-    future, marker = times[series.nobs :], "o" if mean.size == 1 else ""
-    ax.plot(future, mean.to_numpy(), color="C0", marker=marker, label="Forecast")
-    plots.draw_band(ax, future, band, f"{plots.level(alpha)} interval")
+    times = _forecast_axis(ax, series.index, mean.size)
+    _draw_series(ax, times[past], series.values[past], color="0.25", linewidth=1, label="Observed")
+
+    future, path = np.arange(series.nobs, times.size), np.r_[series.values, mean.to_numpy()]
+    drawn = future
+    if shown:
+        drawn = np.r_[np.flatnonzero(~np.isnan(series.values))[-1], future]
+    ax.plot(times[drawn], path[drawn], color="C0", label="Forecast")
+    label = f"{plots.level(alpha)} interval"
+    if mean.size == 1:  # a band would have no width
+        ax.vlines(times[future], *band.to_numpy().T, "C0", alpha=0.3, linewidth=6, label=label)
+        ax.plot(times[future], path[future], "o", color="C0")
+    else:
+        plots.draw_band(ax, times[future], band, label)
     ax.set_ylabel(plots.plain(series.name))
-    ax.legend()
+    plots.legend(ax)
     return fig
+
+
+def _forecast_axis(ax: Axes, index: pd.Index, steps: int) -> Any:
+    """Label the axis, and return the positions of the sample and the forecasts.
+
+    Dates without a regular calendar go on by weekdays if they are trading days, and otherwise at
+    their recent pace.
+    """
+    extended, dates = extended_index(index, steps), as_times(index)
+    if isinstance(dates, pd.PeriodIndex):
+        dates = dates.to_timestamp()
+    continued = not extended.equals(pd.RangeIndex(len(extended)))
+    if continued or not isinstance(dates, pd.DatetimeIndex):
+        return _time_axis(ax, extended)
+    dates = dates.tz_localize(None)
+    if period_unit(index) == "trading days":
+        future = pd.bdate_range(dates[-1] + pd.offsets.BDay(), periods=steps, normalize=False)
+    else:
+        recent = dates[-_RECENT:]
+        pace = (recent[-1] - recent[0]) / (len(recent) - 1)
+        future = pd.DatetimeIndex([dates[-1] + pace * ahead for ahead in range(1, steps + 1)])
+    times = _time_axis(ax, pd.DatetimeIndex(np.r_[dates.to_numpy(), future.to_numpy()]))
+    ax.set_xlabel("Date (approximate for the forecasts)")
+    return times

@@ -701,10 +701,13 @@ class SpectralResults(Summarised, LikelihoodModelResults):
     ) -> Figure:
         """Plot the fitted density and its `spectral_conf_int` over the periodogram.
 
+        The significant `peaks` are marked, and the smallest ordinates may fall below the axes. To
+        compare models, draw each on the same `ax`.
+
         Parameters
         ----------
         alpha : float
-            One minus the coverage of the band.
+            One minus the coverage of the band, and the level at which peaks are tested.
         x : {"frequency", "period"}
             The horizontal axis.
         log : bool
@@ -743,6 +746,9 @@ class SpectralResults(Summarised, LikelihoodModelResults):
     ) -> Figure:
         """Plot the standardised residuals, their quantiles, their ACF and the test of fit.
 
+        The test follows ``cov_type``. The correlogram has the robust band, and for a fit with the
+        usual covariance the usual band as well.
+
         Parameters
         ----------
         nlags : int, optional
@@ -768,13 +774,14 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         exog: Data = None,
         alpha: float = 0.05,
         history: int | None = None,
+        parameter_uncertainty: bool = False,
         ax: Axes | None = None,
     ) -> Figure:
         """Plot the end of the series, and forecasts with their intervals.
 
         Parameters
         ----------
-        steps, exog
+        steps, exog, parameter_uncertainty
             As in `get_forecast`.
         alpha : float
             One minus the coverage of the band.
@@ -787,9 +794,8 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         -------
         Figure
         """
-        return plots.plot_forecast(
-            self._fitted, self.get_forecast(steps, exog=exog), alpha, history, ax
-        )
+        forecast = self.get_forecast(steps, exog=exog, parameter_uncertainty=parameter_uncertainty)
+        return plots.plot_forecast(self._fitted, forecast, alpha, history, ax)
 
 
 class SpectralResultsWrapper(Stored, LikelihoodResultsWrapper):

@@ -89,16 +89,20 @@ class SlopeTest:
         # Below 1 the first formula need not fall with z.
         return np.where(z > 1, np.minimum(euler, scheffe), scheffe)
 
-    def flat_around(self, peaks: Array, critical: float) -> tuple[Array, Array]:
-        """Return the ends of the stretch around each peak in which |z| stays below `critical`."""
-        steep = np.r_[0.0, self.grid[np.abs(self.z) > critical], np.pi]
-        after = np.searchsorted(steep, peaks)
-        outer = np.r_[steep[after - 1], steep[after]]
-        inner, found = np.r_[peaks, peaks], (outer > 0) & (outer < np.pi)
-        near, far = inner[found], outer[found]
+    def flat_around(self, peaks: Array, critical: Array) -> tuple[Array, Array]:
+        """Return the ends of the stretch around each peak in which |z| stays below its limit."""
+        ends, sizes = np.empty((peaks.size, 2)), np.abs(self.z)
+        for row, (peak, limit) in enumerate(zip(peaks, critical, strict=True)):
+            steep = np.r_[0.0, self.grid[sizes > limit], np.pi]
+            after = np.searchsorted(steep, peak)
+            ends[row] = steep[after - 1 : after + 1]
+
+        inside = (ends > 0) & (ends < np.pi)
+        rows = np.nonzero(inside)[0]
+        near, far = peaks[rows], ends[inside]
         for _ in range(24):
             middle = (near + far) / 2
-            flat = np.abs(self._standardised(middle)[0]) <= critical
+            flat = np.abs(self._standardised(middle)[0]) <= critical[rows]
             near, far = np.where(flat, middle, near), np.where(flat, far, middle)
-        outer[found] = far
-        return outer[: peaks.size], outer[peaks.size :]
+        ends[inside] = far
+        return ends[:, 0], ends[:, 1]

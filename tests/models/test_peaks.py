@@ -1,0 +1,193 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import special
+
+import gacvmodels as gm
+from gacvmodels.models.results.peaks import tested_peaks as peaks_with_pvalues
+from gacvmodels.models.results.results import fitted_of
+from tests.helpers import arma, inside, monthly, quiet, sunspots
+from tests.volatility import stream
+
+pytestmark = quiet
+
+RELEASED = ["frequency", "frequency std err", "period", "period std err", "density"]
+INTERVAL = ["period lower", "period upper"]
+
+
+def glcm(order, cov_type="nonrobust", **options):
+    return lambda y: gm.GLCM(y, order, **options).fit(cov_type=cov_type)
+
+
+def notes(results, alpha=0.05):
+    return " ".join(results.summary(alpha).extra_txt.split())
+
+
+def finds_a_peak(results):
+    return (peaks_with_pvalues(fitted_of(results))["pvalue"] < 0.05).any()
+
+
+def check_rarely_found(found):
+    """The test is conservative, so only too many findings are a fault."""
+    print(f"{len(found)} replications: {100 * np.mean(found):.1f}%")
+    assert np.mean(found) <= 0.05 + 2 * np.sqrt(0.05 * 0.95 / len(found))
+
+
+def test_sunspot_cycle_is_the_one_significant_peak_even_at_a_needless_order():
+    for order in (2, 9, 20):
+        peaks = gm.GLCM(sunspots(), order, lam=-1).fit().peaks()
+        assert list(peaks) == [*RELEASED, "pvalue", *INTERVAL]
+        assert peaks["pvalue"][0] < 0.001
+        assert (peaks["pvalue"][1:] > 0.05).all()
+        assert inside(peaks[INTERVAL], peaks["period"].to_numpy()).all()
+
+
+def test_interval_of_an_ar2_is_fiellers(rng):
+    res = gm.GLCM(arma(rng, 500, ar=[1.2, -0.7]), 2, lam=-1).fit()
+    (one, two), cov = res.params.iloc[:2], res.cov_params().iloc[:2, :2].to_numpy()
+    # The slope has the sign of 4 φ2 cos ω - φ1 (φ2 - 1).
+    for period in res.peaks(alpha=0.1).loc[0, INTERVAL]:
+        cosine = np.cos(2 * np.pi / period)
+        gradient = np.array([1 - two, 4 * cosine - one])
+        z = (4 * two * cosine - one * (two - 1)) / np.sqrt(gradient @ cov @ gradient)
+        assert abs(z) == pytest.approx(special.ndtri(0.95), rel=1e-4)
+
+
+def test_seasonal_peaks_have_the_pvalue_of_their_coefficient(rng):
+    y = arma(rng, 300, ar=[0] * 11 + [0.15])
+    res = gm.GLCM(y, 0, seasonal=gm.Seasonal(12, lam=0)).fit()
+    peaks = res.peaks()
+    assert_allclose(np.sort(peaks["period"]), 12 / np.arange(5, 0, -1))
+    assert_allclose(peaks["pvalue"], res.pvalues["a.S.L12"], rtol=1e-3)
+
+
+def test_a_yearly_factor_in_daily_data(rng):
+    y = arma(rng, 2500, ar=[0] * 364 + [0.5])
+    res = gm.GLCM(y, 1, lam=-1, seasonal=gm.Seasonal(365, lam=-1)).fit()
+    assert_allclose(np.sort(res.peaks()["period"]), 365 / np.arange(182, 0, -1), rtol=1e-4)
+    assert "182 peaks that are significant at 5%, the highest at" in notes(res)
+
+
+def test_a_cycle_beside_long_memory():
+    y = gm.ARFIMASpectrum(ar=[0.9, -0.7], d=0.25).simulate(1000, rng=0)
+    peak = gm.GLCM(y, 2, lam=-1, d=None).fit().peaks().iloc[0]
+    assert peak["pvalue"] < 1e-6
+    assert peak[INTERVAL].to_numpy() == pytest.approx(2 * np.pi, rel=0.1)
+
+
+def test_a_fit_on_the_boundary():
+    res = gm.GLCM(sunspots(), 3, lam=-2.5).fit()
+    assert res.on_boundary
+    peak = res.peaks().iloc[0]
+    assert peak["pvalue"] < 0.001
+    assert 9 < peak["period lower"] < peak["period"] < peak["period upper"] < 13
+
+
+@given(st.integers(0, 100), st.floats(-30, 30))
+def test_units_do_not_matter_and_mirroring_the_frequencies_keeps_the_pvalues(seed, log_scale):
+    y = arma(np.random.default_rng(seed), 200, ar=[0.5, -0.3])
+    mirrored = np.exp(log_scale) * y * (-1) ** np.arange(200)
+    one, two = (gm.GLCM(values, 4, lam=-1).fit().peaks() for values in (y, mirrored))
+    assert_allclose(one["frequency"], np.pi - two["frequency"], atol=1e-4)
+    assert_allclose(one["pvalue"], two["pvalue"], rtol=0.03, atol=1e-6)
+
+
+def test_words(rng):
+    res = gm.GLCM(sunspots(), 9, lam=-1).fit()
+    assert "a significant peak at a period of 10.6 years (p < 0.0001)" in notes(res)
+    assert "no peak that is significant at 1e-10%" in notes(res, 1e-12)
+    y = monthly(arma(rng, 240, ar=[0.8]))
+    assert "has no peak at a cycle." in notes(gm.GLCM(y, 2, lam=-1).fit())
+    assert "would take an order of at least 2" in notes(gm.GLCM(y, 1, lam=-1).fit())
+    airline = gm.GLCM(y, 1, lam=1, diff=1, seasonal=gm.Seasonal(12, lam=1, diff=1)).fit()
+    assert "The spectrum of the differences has" in notes(airline)
+    assert "Seasonal differencing itself" in notes(airline)
+
+
+@pytest.mark.parametrize("order", [1, 8])
+def test_a_table_without_a_significant_peak_says_so_and_is_otherwise_a_frame(rng, order):
+    res = gm.GLCM(arma(rng, 200), order, lam=-1).fit()
+    peaks = res.peaks()
+    assert peaks.empty == (order == 1)
+    assert "has no peak" in repr(peaks)
+    assert "has no peak" in peaks._repr_html_()
+    for derived in (peaks.round(2), peaks[RELEASED], pickle.loads(pickle.dumps(peaks))):
+        assert type(derived) is pd.DataFrame
+    with pytest.raises(ValueError, match="alpha"):
+        res.peaks(alpha=5)
+
+
+def test_robust_covariance_widens_the_interval(rng):
+    y = next(stream(rng, "break", 2000, ar=[1.2, -0.7]))
+    usual, robust = (glcm(2, kind, lam=-1)(y).peaks().iloc[0] for kind in ("nonrobust", "robust"))
+    assert robust["pvalue"] > usual["pvalue"]
+    widths = [peak["period upper"] - peak["period lower"] for peak in (usual, robust)]
+    ratio = robust["period std err"] / usual["period std err"]
+    assert ratio > 1.1
+    assert widths[1] / widths[0] == pytest.approx(ratio, rel=0.02)
+
+
+def test_few_false_findings_in_an_ar1(mc):
+    fit = glcm(3, lam=-1)
+    check_rarely_found(mc.run(lambda: finds_a_peak(fit(arma(mc.rng, 260, ar=[0.38]))), 100))
+
+
+#: The autoregression, the fit and the number of replications. The flat top is on the verge of
+#: having a peak, which is the hardest case.
+PEAKLESS = {
+    "flat top": ([0.8, -0.25], glcm(2, lam=-1), 1000),
+    "order 12": ([], glcm(12, lam=-1), 300),
+    "sharp link": ([], glcm(4, lam=-4), 300),
+    "estimated link": ([0.38], glcm(3), 80),
+    "Yule-Walker": ([0.38], lambda y: gm.GeneralisedYuleWalker(y, 3, power=2, pool=3).fit(), 300),
+    "seasonal": ([0.38], glcm(1, lam=-1, seasonal=gm.Seasonal(12, lam=-1)), 200),
+    "fractional": ([0.38], glcm(2, lam=-1, d=None), 150),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", PEAKLESS)
+def test_few_false_findings(rng, name):
+    ar, fit, replications = PEAKLESS[name]
+    check_rarely_found([finds_a_peak(fit(arma(rng, 260, ar=ar))) for _ in range(replications)])
+
+
+@pytest.mark.slow
+def test_few_false_findings_under_garch(rng):
+    series, fit = stream(rng, "GARCH(.5, .2)", 1000, ar=[0.8, -0.25]), glcm(2, "robust", lam=-1)
+    check_rarely_found([finds_a_peak(fit(next(series))) for _ in range(500)])
+
+
+def highest_peaks(rng, spectrum, fit, replications):
+    """Return whether each highest peak covers the true period, and whether it is significant."""
+    freq = np.linspace(0.01, 3.1, 100_000)
+    period = 2 * np.pi / freq[spectrum.density(freq).argmax()]
+    tables = (fit(spectrum.simulate(260, rng=rng)).peaks() for _ in range(replications))
+    peaks = pd.concat([table.head(1) for table in tables if len(table)])
+    covered, significant = inside(peaks[INTERVAL], period), peaks["pvalue"].to_numpy() < 0.05
+    print(
+        f"{len(peaks)} peaks in {replications}: {100 * covered.mean():.1f}%; "
+        f"{significant.sum()} significant: {100 * covered[significant].mean():.1f}%"
+    )
+    return covered, significant
+
+
+@pytest.mark.slow
+def test_interval_covers_a_faint_cycle_like_that_of_gdp(rng):
+    spectrum = gm.CepstralSpectrum([0.34, 0.07, -0.16], -2)
+    covered, significant = highest_peaks(rng, spectrum, glcm(3, lam=-2), 1200)
+    assert covered.mean() > 0.95
+    assert covered[significant].mean() > 0.90
+
+
+@pytest.mark.slow
+def test_interval_covers_a_clear_cycle(rng):
+    spectrum = gm.ARFIMASpectrum(ar=[1.3, -0.7])
+    covered, significant = highest_peaks(rng, spectrum, glcm(2, lam=-1), 600)
+    assert abs(covered.mean() - 0.95) < 3 * np.sqrt(0.05 * 0.95 / covered.size)
+    assert significant.mean() > 0.99
