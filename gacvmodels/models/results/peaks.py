@@ -123,10 +123,12 @@ def _pvalues(fitted: FittedModel, freq: Array, density: Array) -> Array:
 
 def _valleys(fitted: FittedModel, grid: Array, peaks: Array) -> Array:
     """Return the lowest point of the grid before, between and after the peaks."""
-    cuts = np.searchsorted(grid, peaks)
-    heights = np.split(fitted.fit.spectrum.density(grid), cuts)
-    stretches = zip(np.split(grid, cuts), heights, strict=True)
-    return np.array([freq[density.argmin()] for freq, density in stretches])
+    density, cuts = fitted.fit.spectrum.density(grid), np.searchsorted(grid, peaks)
+    lowest = [
+        start + density[start : max(stop, start + 1)].argmin()  # a repeated root leaves no gap
+        for start, stop in zip([0, *cuts], [*cuts, grid.size], strict=True)
+    ]
+    return grid[lowest]
 
 
 def _log_heights(fitted: FittedModel, freq: Array) -> tuple[Array, Array]:
