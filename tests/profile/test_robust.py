@@ -141,6 +141,31 @@ def test_coverage_and_size_after_a_break(rng, design):
 
 
 @quiet
+def test_coverage_of_partial_autocorrelations(mc):
+    series = stream(mc.rng, "GARCH(.15, .8)", 1000, ar=[0.5])
+
+    def trial():
+        g = gm.GACF(next(series), nlags=3, cov_type="robust")
+        return covered(g.partial, [1, 0.5, 0, 0], g.partial_bse)[1:]
+
+    mc.coverage(trial, replications=150, band=ANALYTIC)
+
+
+@quiet
+@pytest.mark.slow
+@pytest.mark.parametrize(("method", "replications"), [("local", 500), ("profile", 200)])
+def test_coverage_by_transform_without_memory(rng, method, replications):
+    def trial():
+        returns = rng.standard_t(5, 1000)
+        table = gm.memory_by_transform(returns, lams=[0, 2], method=method, **options(rng))
+        return covered(table.d, 0, table.bse)
+
+    rates = np.mean([trial() for _ in range(replications)], axis=0)
+    print(100 * rates)
+    check_rates(rates, [ANALYTIC if method == "local" else POOLED], replications)
+
+
+@quiet
 @pytest.mark.slow
 def test_power_is_near_the_defaults_for_gaussian_innovations(rng):
     def rejections(cov_type, weak, strong, memory):
