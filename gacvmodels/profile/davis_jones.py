@@ -11,7 +11,7 @@ from scipy import special
 from gacvmodels.core.bootstrap import WildBootstrap
 from gacvmodels.core.gamma import log_power_mean, power_covariance
 from gacvmodels.core.periodogram import Periodogram
-from gacvmodels.core.pooling import choose_pool, log_power_means, pool_sums
+from gacvmodels.core.pooling import MIN_POOLS, choose_pool, log_power_means, pool_sums
 from gacvmodels.core.typing import Array
 from gacvmodels.profile.inference import covariance_note
 from gacvmodels.profile.variance_estimator import ProfileEstimator
@@ -58,15 +58,22 @@ class DavisJonesTest(HypothesisTest):
         self._sample, self.pool, self.powers = estimator.sample, estimator.pool, powers
         self.cov_type = estimator.cov_type
         choose_pool(self.pool, powers[0], estimator.values.size)
-        grid, holes = np.array(powers), estimator.periodogram.zeros
+        # Exact zeros, as in residuals from seasonal dummies, are left out before pooling.
+        grid, kept = np.array(powers), np.flatnonzero(estimator.periodogram.ordinates)
+        pools = kept.size // self.pool
+        if pools < MIN_POOLS:
+            raise ValueError(
+                f"The periodogram has only {kept.size} ordinates that are not exactly zero, too "
+                f"few for pool={self.pool}. Lower the pool."
+            )
 
         def rise(periodogram: Periodogram) -> Array:
             """Return the log ratio of two power means of the pools, which is never negative."""
-            sums = pool_sums(periodogram.bridged(holes).ordinates, self.pool)
+            sums = pool_sums(periodogram.ordinates[..., kept], self.pool)
             return log_power_means(np.log(sums), grid) @ _RISE[:, None]
 
         if estimator.draws is None:
-            mean, variance = _gaussian_moments(self.pool, estimator.pooled.size, grid)
+            mean, variance = _gaussian_moments(self.pool, pools, grid)
         else:
             moments = WildBootstrap(estimator.values, estimator.draws).moments(rise)
             mean, variance = moments.mean.item(), moments.covariance.item()
@@ -102,7 +109,7 @@ def _gaussian_moments(pool: int, pools: int, powers: Array) -> tuple[float, floa
 
     Both allow for the degree of freedom that the unknown level takes.
     """
-    kept = 1 - 1 / pools
+    free = 1 - 1 / pools
     covariance = power_covariance(pool, powers[:, None], powers)
     means = log_power_mean(pool, powers) - powers * np.diag(covariance) / (2 * pools)
-    return float(_RISE @ means), float(_RISE @ covariance @ _RISE) * kept / pools
+    return float(_RISE @ means), float(_RISE @ covariance @ _RISE) * free / pools
