@@ -1,5 +1,8 @@
 """Frequency-domain time series analysis for statsmodels users."""
 
+from gacvmodels import integrations as integrations  # so that its models unpickle anywhere
+from gacvmodels.auto.automatic import auto_glcm
+from gacvmodels.auto.results import AutoGLCMResults
 from gacvmodels.classify.discriminant import GACFDiscriminant
 from gacvmodels.classify.features import gacf_features, gacv_distance, variance_profile_distance
 from gacvmodels.classify.results import GACFDiscriminantResults
@@ -46,6 +49,7 @@ __all__ = [
     "GACF",
     "GLCM",
     "ARFIMASpectrum",
+    "AutoGLCMResults",
     "BoundaryWarning",
     "CepstralSpectrum",
     "ConvergenceWarning",
@@ -75,6 +79,7 @@ __all__ = [
     "VarianceProfile",
     "VolatilityWarning",
     "as_spectrum",
+    "auto_glcm",
     "compare",
     "gacf_features",
     "gacv_distance",

@@ -1,0 +1,1 @@
+"""Automatic choice and averaging of models."""

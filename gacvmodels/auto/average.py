@@ -1,0 +1,152 @@
+"""Fitted candidates with their weights, and what they predict together."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gacvmodels.auto.batch import CandidateFit
+from gacvmodels.auto.candidates import Candidate
+from gacvmodels.auto.history import History
+from gacvmodels.auto.mixture import Mixture
+from gacvmodels.core.storage import Stored
+from gacvmodels.core.typing import Array, Data
+from gacvmodels.models.data import holes
+from gacvmodels.models.data.dataset import ModelData
+from gacvmodels.models.data.extension import future_design
+from gacvmodels.models.forecaster import Forecaster, Prediction
+from gacvmodels.models.specification import Parameters
+from gacvmodels.spectra.base import Spectrum
+from gacvmodels.spectra.fitted import ModelSpectrum
+from gacvmodels.spectra.prediction import Predictor
+
+#: A forecast of a logarithm beyond this leaves no room in a float for its interval.
+_LARGEST_LOG = 680.0
+
+
+@dataclass(frozen=True)
+class Member(Stored, stored_as="AutoMember"):
+    """A fitted candidate. `nobs` counts the differences that it was estimated from."""
+
+    candidate: Candidate
+    fit: CandidateFit
+    nobs: int
+
+    @property
+    def parameters(self) -> Parameters:
+        """The estimates."""
+        terms = self.candidate.specification.terms(self.fit.shape)
+        return Parameters(self.fit.regression, terms, 0.0, self.fit.sigma2)
+
+    @cached_property
+    def _spectrum(self) -> Spectrum:
+        # Even for a single factor, this class has the quicker autocovariances.
+        return ModelSpectrum(self.fit.sigma2, self.parameters.terms, 0.0)
+
+    @property
+    def count_parameters(self) -> int:
+        """The number of estimated parameters, σ² included."""
+        return self.fit.regression.size + self.fit.shape.size + 1
+
+    @property
+    def _widening(self) -> float:
+        """The allowance in a standard error for having estimated the factors and σ²."""
+        return math.sqrt(self.nobs / (self.nobs - self.count_parameters))
+
+    def forecaster(self, history: History) -> Forecaster:
+        """Return the predictor that takes the estimates as known."""
+        return Forecaster(self._spectrum, history.seen_by(self.candidate), self.fit.regression)
+
+    def bridges_holes(self, history: History) -> bool:
+        """Tell whether any holes can be skipped, which takes a finite variance."""
+        return not history.levels.holes.size or not Predictor(self._spectrum).conditional
+
+    def one_step(self, history: History) -> Prediction:
+        """Predict each observation from those before it."""
+        data = history.seen_by(self.candidate)
+        mean, bse = self.forecaster(history).predict(0, data.nobs, data.design)
+        return Prediction(mean, bse * self._widening)
+
+    def ahead(self, history: History, regressors: Array) -> Prediction:
+        """Forecast a period for each row of regressors, allowing for errors of estimation."""
+        data = history.seen_by(self.candidate)
+        future = data.design_from(data.nobs, regressors)
+        design = np.vstack([data.design, future])
+        mean, bse = self.forecaster(history).predict(data.nobs, data.nobs, design)
+        if self.fit.root.size:
+            bse = np.hypot(bse, self._regression_error(data, future))
+        return Prediction(mean, bse * self._widening)
+
+    def _regression_error(self, data: ModelData, future: Array) -> Array:
+        """Return the standard error that the mean, drift and regressors add to the forecasts.
+
+        An error in a coefficient matters only as far as the model fails to forecast its regressor.
+        """
+        past = np.array([holes.filled(column) for column in data.design.T])
+        differences = data.differencing.apply(past)
+        predictor, steps = Predictor(self._spectrum), len(future)
+        if predictor.conditional:
+            no_shocks, as_is = np.empty((0, steps)), np.ones(1)
+            expected = np.array(
+                [predictor.forecast(row, no_shocks, as_is)[0] for row in differences]
+            )
+        else:
+            expected = predictor.forecast_rows(differences, steps)
+        surprises = future.T - data.differencing.integrate(expected, past)
+        return np.linalg.norm(self.fit.root.T @ surprises, axis=0)
+
+
+@dataclass(frozen=True)
+class Average(Stored, stored_as="AutoAverage"):
+    """The members that share the weight, and the data that they predict from."""
+
+    members: list[Member]
+    weights: Array
+    history: History
+
+    @classmethod
+    def of(cls, members: list[Member], weights: Array, history: History) -> Average:
+        """Keep the members that have weight."""
+        kept = np.flatnonzero(weights)
+        return cls([members[at] for at in kept], weights[kept] / weights.sum(), history)
+
+    def _mixture(self, predictions: list[Prediction]) -> Mixture:
+        mean, bse = np.array(predictions).transpose(1, 0, 2)
+        log = np.array([member.candidate.log for member in self.members])
+        largest = float(np.nanmax(self.history.levels.series.values))
+        return Mixture(mean, bse, log, self.weights, largest)
+
+    def one_step(self) -> Mixture:
+        """Return the prediction of each observation from those before it."""
+        return self._mixture([member.one_step(self.history) for member in self.members])
+
+    def ahead(self, steps: int, exog: Data) -> Mixture:
+        """Return the forecasts."""
+        regressors = future_design(self.history.given, exog, steps)[:, self.history.columns]
+        mixture = self._mixture([member.ahead(self.history, regressors) for member in self.members])
+        overflowing = self.weights[mixture.log] @ (mixture.mean[mixture.log] > _LARGEST_LOG)
+        if (overflowing > 0.25).any():
+            raise ValueError(
+                f"{self.history.given.series.name} grows so fast that its forecasts overflow a "
+                f"float after {np.argmax(overflowing > 0.25)} steps. Ask for fewer steps, or "
+                "model its logarithm."
+            )
+        return mixture
+
+    def applied_to(self, history: History) -> Average:
+        """Return the same estimates and weights with other data, less members that cannot apply."""
+        weights, reason = np.zeros(self.weights.size), "They are in logs, and it is not positive."
+        for position, member in enumerate(self.members):
+            has_values = history.is_positive or not member.candidate.log
+            if has_values and member.bridges_holes(history):
+                try:
+                    history.seen_by(member.candidate).check_usable()
+                    weights[position] = self.weights[position]
+                except ValueError as error:
+                    reason = str(error)
+        if not weights.any():
+            raise ValueError(f"No fitted model applies to this series, so fit it anew. {reason}")
+        return Average.of(self.members, weights, history)

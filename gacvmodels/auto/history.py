@@ -1,0 +1,134 @@
+"""The series that `auto_glcm` is given: any wild value in it, and each candidate's view of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gacvmodels.auto.candidates import Candidate
+from gacvmodels.core.series import MIN_NOBS
+from gacvmodels.core.storage import Stored
+from gacvmodels.core.typing import Array, Data
+from gacvmodels.models.data.dataset import ModelData, aligned
+from gacvmodels.models.data.differencing import Differencing
+from gacvmodels.models.data.regressors import Regressors, check_not_rounding_error, first_dependent
+
+#: A change is wild if it is this many times as large as any other in the series.
+WILD = 5.0
+
+
+@dataclass(frozen=True)
+class History(Stored, stored_as="AutoHistory"):
+    """The data as `given`, the regressors of them that are used, and any value that is left out."""
+
+    given: ModelData
+    columns: list[int]
+    outlier: int | None = None
+
+    @classmethod
+    def read(
+        cls, endog: Data, exog: Data, skip_outlier: bool, columns: list[int] | None = None
+    ) -> History:
+        """Validate and copy the data. The `columns` to use are chosen unless they are given."""
+        series, regressors, leading = aligned(endog, exog, allow_missing=True)
+        given = ModelData(series, regressors, allow_missing=True, leading=leading)
+        history = cls(given, _independent_columns(given) if columns is None else columns)
+        return history.screened() if skip_outlier else history
+
+    @cached_property
+    def _changes(self) -> Array:
+        """The changes between the observed values that the regressors do not explain."""
+        observed = ~np.isnan(self.given.series.values)
+        changes = np.diff(self.given.series.values[observed])
+        design = np.diff(self.given.regressors.matrix[observed][:, self.columns], axis=0)
+        if not design.size:
+            return changes
+        design /= np.abs(design).max(axis=0).clip(1e-300)
+        return changes - design @ np.linalg.lstsq(design, changes, rcond=None)[0]
+
+    def screened(self) -> History:
+        """Return the history with its outlier marked: a wild jump that is undone at once.
+
+        The first value has no jump before it, and counts if the one after it is wild.
+        """
+        changes, values = self._changes, self.given.series.values
+        observed = np.flatnonzero(~np.isnan(values))
+        jumps = np.sort(np.argsort(-np.abs(changes))[:2])
+        if jumps[1] == jumps[0] + 1 and changes[jumps].prod() < 0 and _is_wild(changes, jumps):
+            outlier = int(observed[jumps[1]])
+        elif _is_wild(changes, [0]):
+            outlier = int(observed[0])
+        else:
+            return self
+        rest = values[observed[observed != outlier]]
+        if rest.size < MIN_NOBS or rest.min() == rest.max():
+            return self
+        return replace(self, outlier=outlier)
+
+    @property
+    def ends_wildly(self) -> bool:
+        """Whether the last change is wild. Only later data can tell if it will be undone."""
+        return _is_wild(self._changes, [-1])
+
+    @property
+    def suits_logs(self) -> bool:
+        """Whether the series is positive, and ends with no jump that logs would compound."""
+        values = np.delete(self.levels.series.values, self.levels.holes)
+        return self.is_positive and not _is_wild(np.diff(np.log(values)), [-1])
+
+    @cached_property
+    def levels(self) -> ModelData:
+        """The data that are used, with the outlier missing."""
+        series, regressors = self.given.series, self.given.regressors
+        values = series.values.copy()
+        if self.outlier is not None:
+            values[self.outlier] = np.nan
+        names = [regressors.names[column] for column in self.columns]
+        terms = {name: [position] for position, name in enumerate(names)}
+        used = Regressors(regressors.matrix[:, self.columns], names, terms)
+        return replace(self.given, series=replace(series, values=values), regressors=used)
+
+    @property
+    def is_positive(self) -> bool:
+        """Whether the series has a logarithm."""
+        return bool(np.nanmin(self.levels.series.values) > 0)
+
+    @cached_property
+    def _views(self) -> dict[tuple[Any, ...], ModelData]:
+        return {}
+
+    def seen_by(self, candidate: Candidate) -> ModelData:
+        """Return the data of a candidate's `GLCM`, which are shared by all of its `structure`."""
+        if candidate.structure not in self._views:
+            series = self.levels.series
+            if candidate.log:
+                series = replace(series, values=np.log(series.values), name=f"log({series.name})")
+            self._views[candidate.structure] = replace(
+                self.levels,
+                series=series,
+                trend=candidate.trend.replace("n", ""),
+                differencing=Differencing(candidate.specification.differences),
+            )
+        return self._views[candidate.structure]
+
+
+def _is_wild(changes: Array, jumps: Array | list[int]) -> bool:
+    """Tell whether some changes are all far larger than every other."""
+    sizes = np.abs(changes)
+    return bool(sizes[jumps].min() > WILD * np.delete(sizes, jumps).max())
+
+
+def _independent_columns(data: ModelData) -> list[int]:
+    """Return the regressors less any one that completes a constant, which the candidates supply."""
+    columns = list(range(len(data.regressors.names)))
+    if not columns:
+        return columns
+    matrix = np.delete(data.regressors.matrix, data.holes, axis=0)
+    check_not_rounding_error(data.regressors)
+    data.check_estimable()
+    if dependent := first_dependent(np.column_stack([np.ones(len(matrix)), matrix])):
+        del columns[dependent[0] - 1]
+    return columns

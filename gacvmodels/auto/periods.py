@@ -1,0 +1,49 @@
+"""The seasonal periods of a series."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gacvmodels.core.arguments import as_int
+from gacvmodels.core.timeindex import as_times, period_unit
+
+_PER_YEAR = {"months": 12, "quarters": 4, "weeks": 52}
+_HOUR, _DAY, _WEEK = pd.Timedelta(hours=1), pd.Timedelta(days=1), pd.Timedelta(days=7)
+_YEAR = pd.Timedelta(days=365.25)
+
+
+def as_periods(period: Any, index: pd.Index) -> tuple[int, ...]:
+    """Return the seasonal periods in increasing order, from the argument or else the index."""
+    if period is None:
+        return _calendar_periods(index)
+    given = period if isinstance(period, list | tuple | np.ndarray) else [period]
+    return tuple(sorted({as_int(value, "period", 1) for value in given} - {1}))
+
+
+def _calendar_periods(index: pd.Index) -> tuple[int, ...]:
+    """Return the number of rows in a year, a week or a day, whichever the dates resolve."""
+    unit, times = period_unit(index), as_times(index)
+    if unit in _PER_YEAR:
+        return (_PER_YEAR[unit],)
+    if isinstance(times, pd.PeriodIndex):
+        times = times.to_timestamp()
+    if not isinstance(times, pd.DatetimeIndex):
+        return ()
+    gaps = times[1:] - times[:-1]
+    step = gaps.median()
+    if step == _DAY:
+        return (times.day_of_week.nunique(),)
+    # Dates that skip nights or weekends do not come round after a fixed number of rows. An hour
+    # may be skipped for daylight saving.
+    if gaps.max() > step + max(step / 10, _HOUR):
+        return ()
+    if step > _WEEK:
+        count = round(_YEAR / step)
+        return (count,) if count > 1 and abs(count * step / _YEAR - 1) < 0.02 else ()
+    count = round(_DAY / step)
+    if count * step != _DAY or count > 1440:
+        return ()
+    return (count, 7 * count) if count <= 48 else (count,)

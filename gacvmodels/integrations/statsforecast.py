@@ -1,0 +1,327 @@
+"""`auto_glcm` with the interface that statsforecast expects of a model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from gacvmodels.auto.average import Average
+from gacvmodels.auto.history import History
+from gacvmodels.auto.options import Options
+from gacvmodels.auto.periods import as_periods
+from gacvmodels.auto.search import compare, usable_periods
+from gacvmodels.core.arguments import as_float, as_length
+from gacvmodels.core.exceptions import GacvWarning, warn
+from gacvmodels.core.series import as_column, as_floats
+from gacvmodels.core.storage import Stored
+from gacvmodels.core.typing import Array, Data
+from gacvmodels.models.data.regressors import as_frame, as_matrix
+
+Levels = Sequence[float] | None
+
+
+@dataclass(frozen=True)
+class ConstantSeries(Stored, stored_as="AutoConstantSeries"):
+    """A series that never changes, which is forecast to stay as it is."""
+
+    value: float
+    nobs: int
+
+    def ahead(self, steps: int, exog: Data, probabilities: Array) -> Array:
+        """Return the quantiles of the forecasts, a row for each probability."""
+        return np.full((probabilities.size, steps), self.value)
+
+    def in_sample(self, probabilities: Array) -> Array:
+        """Return the quantiles of the one-step predictions."""
+        return self.ahead(self.nobs, None, probabilities)
+
+
+@dataclass(frozen=True)
+class ModelledSeries(Stored, stored_as="AutoModelledSeries"):
+    """An average of models, lined up with the `nobs` rows that statsforecast gave.
+
+    The models' data lack any incomplete rows at either end. `last_exog` holds the regressors of
+    those at the end, through which the forecasts must pass.
+    """
+
+    average: Average
+    nobs: int
+    last_exog: Array
+
+    @classmethod
+    def of(cls, average: Average, nobs: int, exog: Data) -> ModelledSeries:
+        """Keep the regressors of the rows that were trimmed from the end."""
+        given = average.history.given
+        matrix = np.empty((nobs, 0)) if exog is None else _as_rows(exog)
+        return cls(average, nobs, matrix[given.leading + given.nobs :])
+
+    def ahead(self, steps: int, exog: Data, probabilities: Array) -> Array:
+        """Return the quantiles of the forecasts, a row for each probability."""
+        gap = len(self.last_exog)
+        if exog is not None:
+            exog = (
+                np.vstack([self.last_exog, _as_rows(exog)])
+                if self.last_exog.size
+                else _as_rows(exog)
+            )
+        return self.average.ahead(gap + steps, exog).quantiles(probabilities)[:, gap:]
+
+    def in_sample(self, probabilities: Array) -> Array:
+        """Return the quantiles of the one-step predictions, with NaN where there are none."""
+        given, found = self.average.history.given, np.full((probabilities.size, self.nobs), np.nan)
+        rows = slice(given.leading, given.leading + given.nobs)
+        found[:, rows] = self.average.one_step().quantiles(probabilities)
+        return found
+
+
+class AutoGLCM(Stored):
+    """`auto_glcm` as a model for ``statsforecast.StatsForecast``.
+
+    Its forecasts and intervals are those of `auto_glcm`, except that a constant series is forecast
+    to stay constant instead of being refused, and that doubtful data raise no warnings.
+
+    Parameters
+    ----------
+    season_length : int or sequence of int
+        The number of observations in a seasonal cycle, or in each of several; 1 for none.
+    log, ic, max_order, skip_outlier
+        As in `auto_glcm`.
+    alias : str
+        The name of the model's columns in the output.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from gacvmodels.integrations import AutoGLCM
+    >>> y = np.tile([10.0, 20, 30, 40], 10) + np.random.default_rng(0).normal(0, 0.1, 40)
+    >>> paths = AutoGLCM(season_length=4).forecast(y, h=4, level=[95])
+    >>> list(paths), paths["mean"].round().tolist()
+    (['mean', 'lo-95', 'hi-95'], [10.0, 20.0, 30.0, 40.0])
+    """
+
+    _stored: ClassVar = {
+        "periods": "_periods",
+        "options": "_options",
+        "alias": "alias",
+        "prediction_intervals": "prediction_intervals",
+        "fitted": "_fitted",
+    }
+
+    #: Tells statsforecast to pass the regressors.
+    uses_exog = True
+    #: Set by statsforecast when conformal intervals are asked for, which this model does not give.
+    prediction_intervals: Any = None
+    _fitted: ConstantSeries | ModelledSeries | None = None
+
+    def __init__(
+        self,
+        season_length: int | Sequence[int] = 1,
+        *,
+        log: bool | str = "auto",
+        ic: str = "aicc",
+        max_order: int = 3,
+        skip_outlier: bool = True,
+        alias: str = "AutoGLCM",
+    ) -> None:
+        # These are checked at once, since a fallback model would hide an error raised by a fit.
+        self._periods = as_periods(season_length, pd.RangeIndex(0))
+        self._options = Options.of(log, ic, max_order, skip_outlier)
+        self.alias = alias
+
+    def __repr__(self) -> str:
+        return self.alias
+
+    def new(self) -> AutoGLCM:
+        """Return a copy, which can be fitted without changing this model."""
+        # copy.copy would go through the storage format, and rebuild any fit.
+        twin = type(self).__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def fit(self, y: Data, X: Data = None) -> AutoGLCM:
+        """Fit the candidates to one series.
+
+        Parameters
+        ----------
+        y : array_like
+            The series.
+        X : array_like, optional
+            Its regressors.
+
+        Returns
+        -------
+        AutoGLCM
+            This model.
+        """
+        self._fitted = self._estimate(y, X)
+        return self
+
+    def predict(self, h: int, X: Data = None, level: Levels = None) -> dict[str, Array]:
+        """Forecast the series that was fitted.
+
+        Parameters
+        ----------
+        h : int
+            How many periods.
+        X : array_like, optional
+            The regressors in those periods.
+        level : list of float, optional
+            The coverage of each interval, in percent.
+
+        Returns
+        -------
+        dict
+            ``"mean"``, and for each level limits such as ``"lo-95"`` and ``"hi-95"``.
+        """
+        return self._paths(self._require_fit(), h, X, level, fitted=False)
+
+    def predict_in_sample(self, level: Levels = None) -> dict[str, Array]:
+        """Predict each observation of the series that was fitted from those before it.
+
+        Parameters
+        ----------
+        level : list of float, optional
+            The coverage of each interval, in percent.
+
+        Returns
+        -------
+        dict
+            ``"fitted"``, and for each level limits such as ``"fitted-lo-95"``. They are NaN for
+            the first observations if every model differences them away.
+        """
+        return _in_sample(self._require_fit(), level)
+
+    def forecast(
+        self,
+        y: Data,
+        h: int,
+        X: Data = None,
+        X_future: Data = None,
+        level: Levels = None,
+        fitted: bool = False,
+    ) -> dict[str, Array]:
+        """Fit and forecast a series, without keeping the fit.
+
+        Parameters
+        ----------
+        y : array_like
+            The series.
+        h : int
+            How many periods to forecast.
+        X, X_future : array_like, optional
+            The regressors in the sample, and in those periods.
+        level : list of float, optional
+            The coverage of each interval, in percent.
+        fitted : bool
+            Whether to add the one-step predictions of the sample.
+
+        Returns
+        -------
+        dict
+            What `predict` returns, and with `fitted` what `predict_in_sample` returns.
+        """
+        return self._paths(self._estimate(y, X), h, X_future, level, fitted)
+
+    def forward(
+        self,
+        y: Data,
+        h: int,
+        X: Data = None,
+        X_future: Data = None,
+        level: Levels = None,
+        fitted: bool = False,
+    ) -> dict[str, Array]:
+        """Forecast another series, or a longer one, with the fitted coefficients and weights.
+
+        Candidates in logs drop out if `y` is not positive. A model that was fitted to a constant
+        series has no coefficients, so it is fitted to `y`.
+
+        Parameters
+        ----------
+        y, h, X, X_future, level, fitted
+            As in `forecast`.
+
+        Returns
+        -------
+        dict
+            As `forecast` does.
+        """
+        earlier = self._require_fit()
+        if isinstance(earlier, ConstantSeries) or _as_constant(y):
+            return self.forecast(y, h, X, X_future, level, fitted)
+        known = earlier.average.history
+        count = 0 if X is None else _as_rows(X).shape[1]
+        if count != len(known.given.regressors.names):
+            raise ValueError(
+                f"X has {count} columns, but the model was fitted with "
+                f"{len(known.given.regressors.names)} regressors. Pass one column for each."
+            )
+        history = _read(y, X, self._options.skip_outlier, known.columns)
+        series = ModelledSeries.of(earlier.average.applied_to(history), len(y), X)
+        return self._paths(series, h, X_future, level, fitted)
+
+    def _estimate(self, y: Data, exog: Data) -> ConstantSeries | ModelledSeries:
+        if constant := _as_constant(y):
+            return constant
+        history = _read(y, exog, self._options.skip_outlier)
+        comparison = compare(history, usable_periods(history, self._periods), self._options)
+        average = Average.of(comparison.members, comparison.weights(), history)
+        return ModelledSeries.of(average, len(y), exog)
+
+    def _require_fit(self) -> ConstantSeries | ModelledSeries:
+        if self._fitted is None:
+            raise ValueError(f"{self.alias} is not fitted. Call fit() first, or use forecast().")
+        return self._fitted
+
+    def _paths(
+        self,
+        series: ConstantSeries | ModelledSeries,
+        h: int,
+        exog: Data,
+        level: Levels,
+        fitted: bool,
+    ) -> dict[str, Array]:
+        if self.prediction_intervals is not None:
+            warn(f"{self.alias} gives its own intervals, not conformal ones.", GacvWarning)
+        limits = _limits(level)
+        quantiles = series.ahead(as_length(h, "h", 1), exog, np.array([0.5, *limits.values()]))
+        paths = dict(zip(["mean", *limits], quantiles, strict=True))
+        if fitted:
+            paths.update(_in_sample(series, level))
+        return paths
+
+
+def _as_rows(exog: Data) -> Array:
+    return as_matrix(as_frame(exog))
+
+
+def _read(y: Data, exog: Data, skip_outlier: bool, columns: list[int] | None = None) -> History:
+    """Read a series and its regressors by position, as statsforecast's own models do."""
+    matrix = None if exog is None else _as_rows(exog)
+    return History.read(as_floats(as_column(y, "y")), matrix, skip_outlier, columns)
+
+
+def _as_constant(y: Data) -> ConstantSeries | None:
+    values = as_floats(as_column(y, "y"))
+    distinct = np.unique(values[~np.isnan(values)])
+    if distinct.size == 1 and np.isfinite(distinct[0]):
+        return ConstantSeries(float(distinct[0]), values.size)
+    return None
+
+
+def _limits(level: Levels) -> dict[str, float]:
+    """Return the name and probability of each limit, from the lowest, in statsforecast's order."""
+    levels = [] if level is None else sorted(level)
+    tails = {value: (1 - as_float(value, "level", 0, 100) / 100) / 2 for value in levels}
+    lower = {f"lo-{value}": tails[value] for value in reversed(levels)}
+    return lower | {f"hi-{value}": 1 - tails[value] for value in levels}
+
+
+def _in_sample(series: ConstantSeries | ModelledSeries, level: Levels) -> dict[str, Array]:
+    limits = _limits(level)
+    names = ["fitted", *(f"fitted-{name}" for name in limits)]
+    return dict(zip(names, series.in_sample(np.array([0.5, *limits.values()])), strict=True))

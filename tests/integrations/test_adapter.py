@@ -1,0 +1,89 @@
+"""AutoGLCM on its own, which needs no statsforecast."""
+
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import gacvmodels as gm
+from gacvmodels.integrations import AutoGLCM
+from tests.auto.series import growth, pattern, seasonal, with_values
+
+
+@pytest.fixture
+def y(rng):
+    return seasonal(rng, 40, 4)
+
+
+def test_a_fresh_worker_unpickles_the_model_without_importing_statsforecast():
+    script = (
+        "import pickle, sys; pickle.load(sys.stdin.buffer); print('statsforecast' in sys.modules)"
+    )
+    answer = subprocess.check_output([sys.executable, "-c", script], input=pickle.dumps(AutoGLCM()))
+    assert answer.strip() == b"False"
+
+
+def test_the_forecasts_are_those_of_auto_glcm_in_statsforecasts_order(y):
+    paths = AutoGLCM(4).forecast(y, 5, level=[95, 80])
+    expected = gm.auto_glcm(y, period=4).get_forecast(5)
+    assert list(paths) == ["mean", "lo-95", "lo-80", "hi-80", "hi-95"]
+    assert paths["mean"] == pytest.approx(expected.predicted_mean)
+    assert np.c_[paths["lo-80"], paths["hi-80"]] == pytest.approx(expected.conf_int(0.2).to_numpy())
+
+
+def test_a_fit_is_kept_by_pickle_and_not_shared_with_the_original(y):
+    model = AutoGLCM(4, max_order=1, alias="Mine")
+    fitted = model.new().fit(y)
+    loaded = pickle.loads(pickle.dumps(fitted))
+    assert repr(loaded) == "Mine"
+    assert loaded.predict(3)["mean"] == pytest.approx(model.forecast(y, 3)["mean"])
+    assert loaded.forward(y, 3)["mean"] == pytest.approx(fitted.predict(3)["mean"])
+    with pytest.raises(ValueError, match="not fitted"):
+        model.predict(3)
+
+
+def test_fitted_values_use_only_the_past(y):
+    model = AutoGLCM(4, max_order=1).fit(y)
+    fitted = model.predict_in_sample([95])
+    ahead = model.forward(y[:30], 1, fitted=True)
+    assert list(fitted) == ["fitted", "fitted-lo-95", "fitted-hi-95"]
+    assert ahead["fitted"] == pytest.approx(fitted["fitted"][:30], nan_ok=True)
+    assert ahead["mean"][0] == pytest.approx(fitted["fitted"][30], abs=0.02)
+    assert np.std((y - fitted["fitted"])[8:]) < 1.5
+
+
+def test_forward_keeps_the_coefficients(rng):
+    model = AutoGLCM(max_order=0).fit(np.cumsum(1 + 0.01 * rng.standard_normal(30)) - 5)
+    assert model.forward(-np.arange(20.0), 2)["mean"] == pytest.approx([-18, -17], abs=0.02)
+    with pytest.raises(ValueError, match="X has 1 columns"):
+        model.forward(np.arange(20.0), 2, X=np.ones(20))
+    with pytest.raises(ValueError, match="in logs"):
+        AutoGLCM(log=True, max_order=0).fit(growth(rng)).forward(-np.arange(20.0), 2)
+
+
+def test_missing_ends_keep_their_places(y, rng):
+    x = rng.standard_normal((43, 1))
+    y = with_values(y + 5 * x[:40, 0], [0, 38, 39], np.nan)
+    paths = AutoGLCM(4, max_order=1).forecast(y, 3, X=x[:40], X_future=x[40:], fitted=True)
+    assert paths["mean"] == pytest.approx(pattern(np.arange(40, 43), 4) + 5 * x[40:, 0], abs=1.5)
+    assert paths["fitted"][12:38] == pytest.approx(y[12:38], abs=4)
+    assert paths["fitted"].shape == y.shape
+
+
+def test_a_constant_series_stays_constant(y):
+    model = AutoGLCM(4, max_order=0)
+    paths = model.forecast(np.zeros(5), 2, level=[90], fitted=True)
+    assert [path.tolist() for path in paths.values()] == [[0, 0]] * 3 + [[0] * 5] * 3
+    assert model.fit(np.ones(9)).forward(y, 2)["mean"] == pytest.approx(
+        model.forecast(y, 2)["mean"]
+    )
+    assert model.fit(y).forward(np.ones(9), 2)["mean"].tolist() == [1, 1]
+
+
+def test_bad_settings_are_refused_at_once(y):
+    with pytest.raises(ValueError, match="ic must be one of"):
+        AutoGLCM(ic="mase")
+    with pytest.raises(ValueError, match="level must be above 0 and below 100"):
+        AutoGLCM(max_order=0).forecast(y, 1, level=[100])
