@@ -13,8 +13,10 @@ def _difference(candidate: Candidate) -> str:
     return "first difference" if candidate.specification.diff else "no first difference"
 
 
-def _drift(candidate: Candidate) -> str:
-    return "a drift" if candidate.trend == "t" else "no drift"
+def _trend(candidate: Candidate) -> str:
+    if len(candidate.specification.differences) > 1:
+        return "a changing slope"
+    return "a constant drift" if candidate.trend == "t" else "none"
 
 
 def seasonality(candidate: Candidate) -> str:
@@ -41,7 +43,7 @@ def dynamics(candidate: Candidate) -> str:
 CHOICES = {
     "Scale": _scale,
     "Differencing": _difference,
-    "Trend": _drift,
+    "Trend": _trend,
     "Seasonality": seasonality,
     "Dynamics": dynamics,
 }
