@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from gacvmodels.core.arguments import as_bounds, as_float, as_int, as_kurtosis
+from gacvmodels.core.bootstrap import DEFAULT_DRAWS, Draws
 from gacvmodels.core.pooling import MAX_POWER, as_power, choose_pool
 from gacvmodels.core.robust import as_cov_type
 from gacvmodels.core.tapers import Taper
-from gacvmodels.core.typing import Data
+from gacvmodels.core.typing import Data, Seed
 from gacvmodels.models.base import SpectralModel
 from gacvmodels.models.data.dataset import ModelData, as_trend
 from gacvmodels.models.data.differencing import Differencing
@@ -16,7 +17,8 @@ from gacvmodels.models.estimators.estimator import check_link_matters
 from gacvmodels.models.estimators.fit import Options
 from gacvmodels.models.estimators.moments import POWER_BOUNDS, YuleWalker
 from gacvmodels.models.estimators.whittle import WhittleLikelihood
-from gacvmodels.models.results.link_profile import LinkProfile, refuse_likelihood_ratio
+from gacvmodels.models.results.link_profile import refuse_likelihood_ratio
+from gacvmodels.models.results.power_profile import PowerProfile
 from gacvmodels.models.results.results import SpectralResults, SpectralResultsWrapper
 from gacvmodels.models.specification import Specification
 from gacvmodels.report.hypothesis import LikelihoodRatioTest
@@ -44,8 +46,8 @@ class GeneralisedYuleWalker(SpectralModel):
     exog : array_like, optional
         Regressors, in levels.
     power_bounds : (float, float)
-        The range in which `power` is estimated and profiled, less what `pool` does not allow
-        and the powers within 0.1 of zero.
+        The range in which `power` is estimated and profiled, less what `pool` does not allow.
+        The profile steps over the powers within 0.1 of zero.
     diff, trend
         The number of regular differences and the deterministic trend, as in `GLCM`.
 
@@ -59,6 +61,11 @@ class GeneralisedYuleWalker(SpectralModel):
     `params` are the regression coefficients, ``phi.L1 … phi.LK`` and ``sigma2``, the prediction
     error variance. The estimates are moments, so their covariance is not the inverse of
     `information`. Standard errors take the power as given.
+
+    The grid of frequencies biases the plain equations, without limit as the power nears zero. Where
+    that matters they are centred, so that ``phi / power``, the spectrum and the likelihood are
+    continuous through zero. Centring itself raises the likelihood, so an estimated power moves to
+    where it applies only for a gain of more than 1 in log-likelihood.
 
     References
     ----------
@@ -117,7 +124,13 @@ class GeneralisedYuleWalker(SpectralModel):
         return label
 
     def fit(
-        self, *, kurtosis: float | str = "estimate", disp: bool = False, cov_type: str = "nonrobust"
+        self,
+        *,
+        kurtosis: float | str = "estimate",
+        disp: bool = False,
+        cov_type: str = "nonrobust",
+        draws: int = DEFAULT_DRAWS,
+        rng: Seed = 0,
     ) -> SpectralResultsWrapper:
         """Solve the Yule-Walker equations.
 
@@ -129,7 +142,13 @@ class GeneralisedYuleWalker(SpectralModel):
         disp : bool
             Accepted so that calls written for SARIMAX work. It has no effect.
         cov_type : {"nonrobust", "iid", "robust"}
-            As in `GLCM.fit`.
+            With ``"robust"``, inference holds when volatility changes. At ``pool=1`` only the
+            covariance differs. Changing volatility biases a pooled estimate, so there a wild
+            bootstrap corrects the estimates as well, at the same power.
+        draws : int
+            The number of bootstrap draws.
+        rng : int, Generator or None
+            The seed of the bootstrap.
 
         Returns
         -------
@@ -138,8 +157,18 @@ class GeneralisedYuleWalker(SpectralModel):
         Warns
         -----
         BoundaryWarning, NonStationaryWarning, LeakageWarning
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ma=[0.6]).simulate(1000, rng=0)
+        >>> res = gm.GeneralisedYuleWalker(y, 1, power=-1).fit(cov_type="robust")
+        >>> lower, upper = res.conf_int().loc["phi.L1"]
+        >>> bool(lower < -0.6 < upper)
+        True
         """
-        fit = self._estimator.fit(Options(as_cov_type(cov_type), as_kurtosis(kurtosis)))
+        options = Options(as_cov_type(cov_type), as_kurtosis(kurtosis), draws=Draws.of(draws, rng))
+        fit = self._estimator.fit(options)
         return SpectralResultsWrapper(GeneralisedYuleWalkerResults(self, fit))
 
 
@@ -161,19 +190,25 @@ class GeneralisedYuleWalkerResults(SpectralResults):
         """The number of ordinates in each pool."""
         return self.model.pool
 
-    def profile(self) -> LinkProfile:
+    def profile(self) -> PowerProfile:
         """Return the likelihood of the estimates at each power, for this order and pool.
 
         Returns
         -------
-        LinkProfile
+        PowerProfile
+            With ``plot_spectra()``, and with ``conf_int()`` and ``test(value)``, which follow this
+            fit's ``cov_type``.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ar=[0.8]).simulate(1000, rng=0)
+        >>> profile = gm.GeneralisedYuleWalker(y, 1).fit().profile()
+        >>> profile.test(1).pvalue > 0.05, profile.test(-1).pvalue > 0.05
+        (True, False)
         """
-        estimator = self._estimator
         check_link_matters(self.order, "power")
-        powers, llf = estimator.grid
-        spectra = [estimator.spectrum(power) for power in powers]
-        sample = self._fitted.outline.sample
-        return LinkProfile(sample, "power", powers, spectra, llf, estimator.best_power())
+        return PowerProfile(self._estimator, self._fitted)
 
     def compare_lr_test(self, restricted: Any) -> LikelihoodRatioTest:
         """Refuse: moment estimates have no likelihood-ratio test. Use ``wald_test``, or GLCM."""

@@ -1,4 +1,4 @@
-"""The generalised Yule-Walker equations."""
+"""The generalised Yule-Walker estimator: the choice of power, the fit and its covariance."""
 
 from __future__ import annotations
 
@@ -12,10 +12,12 @@ from scipy import linalg, optimize
 
 from gacvmodels.core import polynomials
 from gacvmodels.core.arguments import even_grid
+from gacvmodels.core.bootstrap import Draws, Moments, WildBootstrap
 from gacvmodels.core.gamma import power_covariance
-from gacvmodels.core.pooling import PooledPeriodogram, allowed_powers, choose_lags
+from gacvmodels.core.periodogram import Periodogram
+from gacvmodels.core.pooling import DOMINATED_NOTE, PooledPeriodogram, allowed_powers, choose_lags
 from gacvmodels.core.typing import Array
-from gacvmodels.models.estimators import covariance
+from gacvmodels.models.estimators import covariance, equations
 from gacvmodels.models.estimators.estimator import Estimator, warn_at_edge
 from gacvmodels.models.estimators.fit import Fit, Options
 from gacvmodels.models.estimators.fitted import FittedModel
@@ -28,11 +30,17 @@ from gacvmodels.spectra.factors import Term
 from gacvmodels.spectra.families import CepstralSpectrum
 
 POWER_BOUNDS = (-1.0, 4.0)
+#: The log-likelihood that a centred power must gain over the best of the plain equations.
+CLEAR_GAIN = 1.0
 _POWER_STEP = 0.05
-#: Nearer zero than this, the coefficients are dominated by a bias of order 1/n.
+#: The grid of powers steps over those nearer zero than this.
 _LEAST_POWER = 0.1
-#: No series that a float can hold has a variance this far, in logs, from its prediction error's.
-_MAX_LOG_RATIO = 100
+#: An estimated power has this many decimals. The deviance is flat, so more would be rounding noise
+#: that varies with the units.
+_DECIMALS = 4
+#: A summary mentions a bias of the grid that is left in the estimates above this many errors.
+_MENTIONED_BIAS = 0.5
+_DRAWS_PER_COEFFICIENT = 2
 
 
 def power_grid(bounds: tuple[float, float], pool: int | None) -> Array:
@@ -110,20 +118,17 @@ class YuleWalker(Estimator):
     def _objective(self) -> WhittleLoss:
         return WhittleLoss(self.likelihood.ordinates.periodogram, self.specification.order)
 
-    def _solve(self, power: float) -> tuple[Array, Array]:
-        """Return the partial coefficients, and ln σ² for each order from 0.
+    @cached_property
+    def _centring(self) -> equations.Centring:
+        return equations.Centring(self.pooled)
 
-        Orders at which the equations are singular to working precision get NaN.
-        """
-        gacf, log_scale = self.pooled.gacf(power, self.specification.order)
-        partial = polynomials.levinson(gacf)
-        with np.errstate(all="ignore"):
-            shrinkage = np.r_[0.0, np.cumsum(np.log1p(-np.square(partial)))]
-        return partial, np.where(shrinkage > -30, (log_scale + shrinkage) / power, np.nan)
+    def _solve(self, power: float, *, centre: bool = True) -> equations.Solution:
+        share = self._centring.share(power) if centre else 0.0
+        return equations.solve(self.pooled, power, self.specification.order, share)
 
-    def likelihoods(self, power: float, orders: Array) -> Array:
+    def likelihoods(self, power: float, orders: Array, *, centre: bool = True) -> Array:
         """Return the log-likelihood of the estimates of some orders; -inf where there are none."""
-        partial, log_variances = self._solve(power)
+        partial, log_variances = self._solve(power, centre=centre)
         kept = np.where(np.arange(partial.size) < orders[:, None], np.nan_to_num(partial), 0.0)
         a = -polynomials.step_up(kept.clip(-1, 1)) / power
         loss, best = self._objective.value(a, np.full(len(a), -power))
@@ -133,19 +138,15 @@ class YuleWalker(Estimator):
             llf = self.likelihood.llf(loss + self._objective.size * (np.expm1(excess) - excess))
         return np.where(np.isnan(llf), -np.inf, llf)
 
-    def _llf(self, power: float) -> float:
-        return float(self.likelihoods(power, np.array([self.specification.order]))[0])
+    def _llf(self, power: float, *, centre: bool = True) -> float:
+        orders = np.array([self.specification.order])
+        return float(self.likelihoods(power, orders, centre=centre)[0])
 
     def spectrum(self, power: float) -> CepstralSpectrum:
         """Return the spectrum that solves the equations, or say why there is none."""
         partial, log_variances = self._solve(power)
         if np.isnan(log_variances[-1]):
             raise _singular(power, self.specification.order)
-        if abs(log_variances[-1] - self._objective.periodogram.log_variance) > _MAX_LOG_RATIO:
-            raise ValueError(
-                f"At power={power:g} the estimates are swamped by the bias of the grid of "
-                "frequencies. Take a power further from zero, or use GLCM(y, order, lam=0)."
-            )
         a = -polynomials.step_up(partial) / power
         return CepstralSpectrum(a, -power, math.exp(log_variances[-1]))
 
@@ -159,19 +160,39 @@ class YuleWalker(Estimator):
             raise _singular(powers[np.abs(powers).argmin()], self.specification.order)
         return powers[solved], llf[solved]
 
-    def best_power(self) -> float:
-        """Return the power whose estimates have the highest likelihood."""
+    def _best_row(self) -> int:
+        """Return the row of `grid` around which the best power is sought.
+
+        Centring raises the likelihood by itself, which would draw a weakly identified power towards
+        zero. So the best power of the plain equations stands, if it needs no centring and no other
+        is clearly better.
+        """
         powers, llf = self.grid
-        centre = powers[llf.argmax()]
-        beside = powers[np.abs(powers - centre) < 1.5 * _POWER_STEP]
+        best = int(llf.argmax())
+        if not self._centring.share(powers[best]):
+            return best
+        centred = np.array([self._centring.share(power) > 0 for power in powers])
+        plain = llf.copy()
+        plain[centred] = [self._llf(power, centre=False) for power in powers[centred]]
+        rival = int(plain.argmax())
+        return best if centred[rival] or llf[best] - llf[rival] > CLEAR_GAIN else rival
+
+    def best_power(self) -> float:
+        """Return the power whose estimates have the highest likelihood, as `_best_row` ranks it."""
+        (powers, llf), best = self.grid, self._best_row()
+        beside = powers[max(best - 1, 0) : best + 2]
+        # A neighbour is a step away, or across zero. Any other lies beyond singular equations.
+        across_zero = np.abs(beside) + abs(powers[best]) < 2 * (_LEAST_POWER + _POWER_STEP)
+        beside = beside[across_zero | (np.abs(beside - powers[best]) < 1.5 * _POWER_STEP)]
         search = optimize.minimize_scalar(
-            lambda power: -self._llf(power),
+            lambda power: -self._llf(_nonzero(power)),
             bounds=(beside[0], beside[-1]),
             method="bounded",
             options={"xatol": 1e-6},
         )
-        # The deviance is flat, so more digits would be rounding noise that varies with units.
-        return round(float(search.x), 4) if -search.fun > llf.max() else float(centre)
+        if -search.fun <= llf[best]:
+            return float(powers[best])
+        return _nonzero(round(float(search.x), _DECIMALS))
 
     # The fit.
 
@@ -181,24 +202,38 @@ class YuleWalker(Estimator):
         """Solve the equations at the power in use."""
         likelihood, power = self.likelihood, self.power
         likelihood.screen()
-        spectrum, notes = (
-            self.spectrum(power),
-            self.pooled.cautions(power, self.specification.order),
-        )
+        estimates, notes = self._estimates(self.spectrum(power)), self._cautions(options)
         if self.link_estimated:
             notes.append("The power minimises the Whittle deviance; inference takes it as given.")
             if self._is_at_edge(power):
                 notes.append(warn_at_edge("power", power, "power_bounds"))
-        regression = likelihood.regression
-        named = regression[1:] if likelihood.outline.implicit_mean else regression
-        parameters = Parameters(named, [Term(spectrum.a, -power)], 0.0, spectrum.sigma2)
-        estimates = Estimates(parameters, regression, spectrum, bool(shape_of(spectrum).poles))
         # The sandwich has its own estimate of the kurtosis.
         kurtosis = 0.0 if options.robust else options.kurtosis
         root = likelihood.completed_root(self._gaussian_root(power), estimates, kurtosis)
         notes += likelihood.notes()
         fit = self.record(estimates, root, self._llf(power), True, options, notes)
         return self.robust(fit) if options.robust else fit
+
+    def _estimates(self, spectrum: CepstralSpectrum) -> Estimates:
+        regression = self.likelihood.regression
+        named = regression[1:] if self.likelihood.outline.implicit_mean else regression
+        parameters = Parameters(named, [Term(spectrum.a, spectrum.lam)], 0.0, spectrum.sigma2)
+        return Estimates(parameters, regression, spectrum, bool(shape_of(spectrum).poles))
+
+    def _cautions(self, options: Options) -> list[str]:
+        """Return what a summary says of the grid's bias, and of ordinates that dominate."""
+        notes, bias = [], self._centring.remaining_bias(self.power)
+        if self._centring.share(self.power):
+            notes.append("The equations are centred, to offset the bias of the frequency grid.")
+        bootstrapped = options.robust and self.pool > 1
+        if self.specification.order and bias > _MENTIONED_BIAS and not bootstrapped:
+            notes.append(
+                f"The grid of frequencies biases the estimates by about {bias:.1f} standard "
+                "errors. Take a power further from zero, or a pool that divides (n - 1) // 2."
+            )
+        if self.pooled.is_dominated(self.power):
+            notes.append(DOMINATED_NOTE)
+        return notes
 
     def _is_at_edge(self, power: float) -> bool:
         """Tell whether a power is the lowest or highest at which the equations have a solution."""
@@ -221,12 +256,100 @@ class YuleWalker(Estimator):
         variance = float(power_covariance(self.pool, power, power)) / self.pooled.size
         return linalg.block_diag(power * root / math.sqrt(2), 1.0) * math.sqrt(variance)
 
+    # Changing volatility.
+
     def spectral_inflation(self, fitted: FittedModel) -> tuple[Array, Array]:
         """Return `covariance.spectral_inflation` for a power of the pooled ordinates."""
         terms, shocks = fitted.parameters.terms, fitted.forecaster.shocks
         return covariance.spectral_inflation(
             self.specification, terms, shocks, power=self.power, pool=self.pool
         )
+
+    def robust(self, fit: Fit) -> Fit:
+        """Return the fit that allows for changing volatility.
+
+        Without pooling, only the covariance changes. A pooled estimate is biased too, so a wild
+        bootstrap corrects the spectral parameters and gives their covariance.
+        """
+        sandwich = super().robust(fit)
+        if self.pool == 1:
+            return sandwich
+        spec, draws = self.specification, fit.options.draws
+        spectrum, spectral = self._corrected(FittedModel(self.likelihood, fit), draws)
+        estimates = self._estimates(spectrum)
+        spectral *= spec.per_log_scale(spectrum.sigma2)[:, None]
+        note = (
+            f"A wild bootstrap of {draws.count} draws gives the standard errors of the spectrum, "
+            "and removes the bias that changing volatility causes in a pooled estimate."
+        )
+        assert sandwich.mean_root is not None
+        return replace(
+            sandwich,
+            params=spec.join(estimates.parameters),
+            root=linalg.block_diag(sandwich.root[spec.regression], spectral),
+            mean_root=np.r_[sandwich.mean_root, np.zeros(len(spectral))],
+            spectrum=spectrum,
+            llf=self.likelihood.loglike(estimates.parameters),
+            on_boundary=estimates.on_boundary,
+            notes=[*fit.notes, note],
+        )
+
+    def _corrected(self, fitted: FittedModel, draws: Draws) -> tuple[CepstralSpectrum, Array]:
+        """Return the spectrum less its bias, and a root of the covariance of ``(φ, ln σ²)``.
+
+        The bias is taken off the inverse hyperbolic tangents of the partial coefficients, which
+        keeps the autoregression stationary.
+        """
+        power, order = self.power, self.specification.order
+        partial = self._solve(power).partial
+        a = -polynomials.step_up(partial) / power
+        gain = self.specification.log_gain(
+            [Term(a, -power)], 0.0, self.pooled.periodogram.frequencies
+        )
+        bootstrap = WildBootstrap(fitted.forecaster.shocks, draws, np.exp(gain))
+        moments = self._bootstrap_moments(bootstrap)
+
+        # The draws come from these partial coefficients, and from ln σ² = 0.
+        partial = np.tanh(2 * np.arctanh(partial) - power * moments.mean[:order])
+        sigma2 = fitted.parameters.sigma2 * math.exp(-moments.mean[-1])
+        spectrum = CepstralSpectrum(-polynomials.step_up(partial) / power, -power, sigma2)
+
+        spread = moments.covariance[order:, order:]
+        spread[-1, -1] += bootstrap.level_variance
+        values, vectors = np.linalg.eigh(spread)
+        root = vectors * np.sqrt(values.clip(0))
+        root[:-1] *= power
+        return spectrum, root
+
+    def _bootstrap_moments(self, bootstrap: WildBootstrap) -> Moments:
+        """Return the moments of the transformed partial coefficients, of φ and of ln σ².
+
+        The first two are divided by the power, so that they do not vanish with it.
+        """
+        power, order = self.power, self.specification.order
+        if bootstrap.draws.count < _DRAWS_PER_COEFFICIENT * order:
+            raise ValueError(
+                f"draws={bootstrap.draws.count} is too few for the covariance of {order} "
+                f'coefficients. Pass cov_type="robust" with draws={_DRAWS_PER_COEFFICIENT * order}'
+                " or more."
+            )
+
+        share, holes = self._centring.share(power), self.likelihood.ordinates.bridged
+
+        def statistic(batch: Periodogram) -> Array:
+            pooled = PooledPeriodogram(batch.bridged(holes), self.pool, 1.0)
+            partial, log_variances = equations.solve(pooled, power, order, share)
+            if np.isnan(log_variances).any():
+                raise _singular(power, order)
+            coefficients = np.hstack([np.arctanh(partial), -polynomials.step_up(partial)])
+            return np.hstack([coefficients / power, log_variances[:, -1:]])
+
+        return bootstrap.moments(statistic)
+
+
+def _nonzero(power: float) -> float:
+    """Return the power, or the nearest one that can be estimated if it is zero."""
+    return power if power else 10.0**-_DECIMALS
 
 
 def _singular(power: float, order: int) -> ValueError:
