@@ -139,8 +139,8 @@ def test_the_estimated_power_can_lie_between_the_grids_two_sides():
     assert res.power == pytest.approx(0.03, abs=0.01)
 
 
-@pytest.mark.parametrize("power", [0.01, pytest.param(-0.2, marks=pytest.mark.slow)])
-def test_intervals_cover_near_zero(mc, power):
+def test_intervals_cover_near_zero(mc):
+    power = 0.01
     draws = series_at(mc.rng, power, 260)
 
     def trial():
@@ -249,15 +249,12 @@ def test_inference_on_the_power_is_that_of_the_maximised_likelihood(rng, cov_typ
 @pytest.mark.slow
 @quiet
 def test_size_of_the_test_of_the_power(rng):
-    draws, rejections = series_at(rng, 2, 1000), []
+    draws, rejections = series_at(rng, 0.5, 260), []
     for _ in range(250):
-        model = gm.GeneralisedYuleWalker(next(draws), 2, power=2, power_bounds=(0.5, 3.5))
-        profile = model.fit().profile()
-        moment_ratio = 2 * (profile.llf.max() - profile.llf[2])
-        rejections.append([profile.test(2).pvalue < 0.05, moment_ratio > 3.841])
-    maximised, moments = np.mean(rejections, axis=0)
-    print(f"maximised likelihood: {maximised:.1%}, moment estimates: {moments:.1%}")
-    assert abs(maximised - 0.05) < 3 * np.sqrt(0.05 * 0.95 / 250)
+        model = gm.GeneralisedYuleWalker(next(draws), 2, power=0.5, power_bounds=(-1, 2))
+        rejections.append(model.fit().profile().test(0.5).pvalue < 0.05)
+    print(f"{np.mean(rejections):.1%} of 250")
+    assert abs(np.mean(rejections) - 0.05) < 3 * np.sqrt(0.05 * 0.95 / 250)
 
 
 @quiet

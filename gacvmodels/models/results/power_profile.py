@@ -14,7 +14,6 @@ from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.estimators.maximum import MaximumLikelihood, Profile
 from gacvmodels.models.estimators.moments import CLEAR_GAIN, YuleWalker
 from gacvmodels.models.estimators.notes import LinkInterval
-from gacvmodels.models.estimators.solver.search import search_one
 from gacvmodels.models.results.link_profile import LinkProfile
 from gacvmodels.models.specification import as_link
 from gacvmodels.report import plots
@@ -31,9 +30,9 @@ _FREQUENCIES = 400
 class PowerProfile(LinkProfile):
     """The Yule-Walker fit of one order at each power. Returned by ``profile()``.
 
-    `llf` is the likelihood of moment estimates, whose ratios are not chi-square. So `conf_int` and
-    `test` maximise the likelihood of the same spectrum at each power, as `GLCM` does. The first
-    call takes as long as a `GLCM` with ``lam=None``.
+    `llf` is the likelihood of the moment estimates, which depends on the pool and dips where their
+    centring sets in. So `conf_int` and `test` maximise the likelihood of the same spectrum at each
+    power, as `GLCM` does. The first call takes as long as a `GLCM` with ``lam=None``.
 
     Attributes
     ----------
@@ -110,8 +109,7 @@ class PowerProfile(LinkProfile):
         """
         power = as_link(value, "value")
         path, correction, robust_correction = self._maximised
-        loss = path.solve(-power, search_one(path.objective, -power)).loss[0]
-        deviance = 2 * (loss - path.best_loss)
+        deviance = 2 * (path.loss_at(-power) - path.best_loss)
         hypotheses = f"power = {power:g}", "the power has another value"
         test = LikelihoodRatioTest(deviance / correction, 1, *hypotheses)
         if robust_correction is not None:
@@ -121,8 +119,8 @@ class PowerProfile(LinkProfile):
 
     def _inference(self) -> tuple[dict[str, Any], list[str]]:
         notes = [
-            "These are the likelihoods of moment estimates, whose ratios are not chi-square. "
-            "conf_int() and test() maximise the likelihood at each power instead."
+            "These are the likelihoods of the moment estimates. conf_int() and test() use the "
+            "maximum of the likelihood at each power, which does not depend on the pool."
         ]
         row = np.abs(self._grid - self.best).argmin()
         if abs(self._llf.argmax() - row) > 1:
