@@ -105,6 +105,10 @@ def _pvalues(fitted: FittedModel, freq: Array, density: Array) -> Array:
     slopes = np.split(test.z, np.searchsorted(test.grid, freq))
     up = np.array([z.max(initial=0.0) for z in slopes])
     down = np.array([-z.min(initial=0.0) for z in slopes])
+    if fitted.specification.d is None:
+        # An estimate of d trades off against the short memory along a curve, which makes the
+        # slope look far more certain than it is. Heights are tied to the data.
+        up, down = np.zeros((2, count + 1))
     tops, top_errors = _log_heights(fitted, freq)
     floors, floor_errors = _log_heights(fitted, _valleys(fitted, test.grid, freq))
 

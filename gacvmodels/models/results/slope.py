@@ -47,6 +47,9 @@ class SlopeTest:
         between = ends[:-1, None] + np.outer(np.diff(ends), [0.3, 0.7])
         self._fitted, self._step = fitted, 1e-4 / grid.size
         self.grid = np.union1d(grid, between)
+        if fitted.specification.d is None:
+            # Any d below zero makes a rise from the origin, where there are no data to check it.
+            self.grid = self.grid[self.grid >= min(2 * np.pi / fitted.likelihood.nobs, grid[-1])]
 
         self.z, self._angles = np.empty(self.grid.size), np.empty(self.grid.size - 1)
         for start in range(0, self.grid.size, _CHUNK):
