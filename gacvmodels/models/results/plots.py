@@ -211,7 +211,8 @@ def plot_forecast(
     ax.plot(times[drawn], path[drawn], color="C0", label="Forecast")
     label = f"{plots.level(alpha)} interval"
     if mean.size == 1:  # a band would have no width
-        ax.vlines(times[future], *band.to_numpy().T, "C0", alpha=0.3, linewidth=6, label=label)
+        lower, upper = band.to_numpy().T
+        ax.vlines(times[future], lower, upper, "C0", alpha=0.3, linewidth=6, label=label)
         ax.plot(times[future], path[future], "o", color="C0")
     else:
         plots.draw_band(ax, times[future], band, label)
