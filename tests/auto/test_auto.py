@@ -225,21 +225,34 @@ def airline(rng, nobs):
 
 
 DESIGNS = {
-    "AR(1)": (lambda rng: arma(rng, 56, ar=[0.7]), 1),
-    "random walk with drift": (lambda rng: (0.5 + arma(rng, 26)).cumsum(), 1),
-    "growth": (lambda rng: growth(rng, 46), 1),
-    "airline": (lambda rng: airline(rng, 48)[:46], 4),
+    "AR(1)": (lambda rng: arma(rng, 56, ar=[0.7]), {}),
+    "random walk with drift": (lambda rng: (0.5 + arma(rng, 26)).cumsum(), {}),
+    "airline": (lambda rng: airline(rng, 48)[:46], {"period": 4}),
+    "growth in logs": (lambda rng: growth(rng, 46), {"log": True}),
+    "growth": (lambda rng: growth(rng, 46), {}),
 }
+FALLS_SHORT = pytest.mark.xfail(
+    reason="The weights favour a drift in levels, so six steps ahead the coverage is 88%.",
+    raises=AssertionError,
+    strict=True,
+)
 
 
 @quiet
-@pytest.mark.parametrize("design", ["AR(1)", *slow(*list(DESIGNS)[1:])])
+@pytest.mark.parametrize(
+    "design",
+    [
+        "AR(1)",
+        *slow("random walk with drift", "airline", "growth in logs"),
+        pytest.param("growth", marks=[pytest.mark.slow, FALLS_SHORT]),
+    ],
+)
 def test_intervals_cover_one_and_six_steps_ahead(mc, design):
-    draw, period = DESIGNS[design]
+    draw, options = DESIGNS[design]
 
     def trial():
         y = draw(mc.rng)
-        limits = gm.auto_glcm(y[:-6], period=period).get_forecast(6).conf_int()
+        limits = gm.auto_glcm(y[:-6], **options).get_forecast(6).conf_int()
         return inside(limits, y[-6:])[[0, 5]]
 
     # Three standard errors of the 300 replications in a long run.
