@@ -37,7 +37,8 @@ def auto_glcm(
         The number of observations in a seasonal cycle, or in each of several; 1 for none. By
         default it is read from the dates, and is 1 without them.
     exog : array_like, optional
-        Regressors, which every candidate includes. The candidates supply their own constant.
+        Regressors, which every candidate includes. The candidates supply their own constant,
+        so a regressor that never changes in the sample is left out.
     log : bool or "auto"
         Whether to model the logarithm. By default a positive series is modelled both ways.
         Forecasts are in the units of `endog` in any case.
@@ -89,7 +90,7 @@ def auto_glcm(
         if skipped not in periods
     ]
     notes += [
-        f"The regressor {name} is left out, since the candidates supply their own constant."
+        f"The regressor {name} is left out, since in the sample it adds only a constant."
         for column, name in enumerate(regressors.names)
         if column not in history.columns
     ]

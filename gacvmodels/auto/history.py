@@ -122,13 +122,14 @@ def _is_wild(changes: Array, jumps: Array | list[int]) -> bool:
 
 
 def _independent_columns(data: ModelData) -> list[int]:
-    """Return the regressors less any one that completes a constant, which the candidates supply."""
-    columns = list(range(len(data.regressors.names)))
+    """Return the regressors less those that are or complete a constant, which candidates supply."""
+    matrix = np.delete(data.regressors.matrix, data.holes, axis=0)
+    columns = np.flatnonzero(np.ptp(matrix, axis=0) > 0).tolist()
     if not columns:
         return columns
-    matrix = np.delete(data.regressors.matrix, data.holes, axis=0)
-    check_not_rounding_error(data.regressors)
-    data.check_estimable()
-    if dependent := first_dependent(np.column_stack([np.ones(len(matrix)), matrix])):
+    varying = History(data, columns).levels
+    check_not_rounding_error(varying.regressors)
+    varying.check_estimable()
+    if dependent := first_dependent(np.column_stack([np.ones(len(matrix)), matrix[:, columns]])):
         del columns[dependent[0] - 1]
     return columns

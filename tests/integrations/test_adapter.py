@@ -87,3 +87,9 @@ def test_bad_settings_are_refused_at_once(y):
         AutoGLCM(ic="mase")
     with pytest.raises(ValueError, match="level must be above 0 and below 100"):
         AutoGLCM(max_order=0).forecast(y, 1, level=[100])
+
+
+def test_regressors_that_never_change_in_a_series_are_left_out(y):
+    model, static = AutoGLCM(max_order=0), np.tile([0.0, 1, 7], (42, 1))
+    found = model.forecast(y, 2, X=static[:40], X_future=static[40:])
+    assert found["mean"] == pytest.approx(model.forecast(y, 2)["mean"])
