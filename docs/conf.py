@@ -1,7 +1,6 @@
 """Sphinx settings."""
 
 import doctest
-from pathlib import Path
 
 import gacvmodels
 
@@ -28,7 +27,8 @@ napoleon_google_docstring = False
 napoleon_use_ivar = True
 napoleon_use_rtype = False
 
-doctest_global_setup = plot_pre_code = Path(__file__).with_name("series.py").read_text("utf-8")
+# Each page runs in an empty namespace, so its examples must import all that they use.
+plot_pre_code = ""
 doctest_default_flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 plot_formats = ["png"]
 plot_html_show_formats = plot_html_show_source_link = False

@@ -10,7 +10,7 @@ y = np.sqrt(sunspots.load_pandas().data.set_index("YEAR")["SUNACTIVITY"]).rename
 selection = gm.glcm_select_order(y, 10)
 print(selection.summary(), end="\n\n")
 
-results = selection.model.fit()
+results = selection.fit()
 print(results.summary(), end="\n\n")
 print(results.peaks().round(3).to_string(), end="\n\n")
 

@@ -1,5 +1,6 @@
-"""Execute the notebooks beside this file; fail on an error, a warning or a repeated figure.
+"""Execute the notebooks beside this file; report what a reader should not find in them.
 
+That is an error, a warning, a progress bar or a repeated figure.
 Install with ``pip install ".[docs]"``.
 """
 
@@ -11,6 +12,9 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+#: With ipywidgets a progress bar is an output of this type. Without, it is written to stderr.
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
 
 def faults(notebook):
     """Yield what a reader should not find among the outputs."""
@@ -19,6 +23,8 @@ def faults(notebook):
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":
                 yield f"cell {number} warns: {output.text}"
+            if WIDGET in output.get("data", {}):
+                yield f"cell {number} shows a progress bar"
             if image := output.get("data", {}).get("image/png"):
                 if image in seen:
                     yield f"cell {number} shows a figure twice"
@@ -30,15 +36,16 @@ def faults(notebook):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help="store the outputs in the notebooks")
-    write = parser.parse_args().write
+    parser.add_argument("paths", nargs="*", type=Path, help="the notebooks to run (default: all)")
+    options = parser.parse_args()
     os.environ.pop("MPLBACKEND", None)  # The kernel must draw inline, as it does for a user.
     failed = False
-    for path in sorted(Path(__file__).parent.glob("*.ipynb")):
+    for path in options.paths or sorted(Path(__file__).parent.glob("*.ipynb")):
         notebook = NotebookClient(nbformat.read(path, 4), record_timing=False).execute()
         found = list(faults(notebook))
         print(f"{path.name}: {'; '.join(found) or 'ok'}", flush=True)
         failed = failed or bool(found)
-        if write and not found:
+        if options.write and not found:
             nbformat.write(notebook, path)
     return int(failed)
 
