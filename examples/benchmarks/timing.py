@@ -34,9 +34,8 @@ def compare(rows):
     print(f"\n{'work / peer':58}{'seconds':>9}{'peer':>9}{'ratio':>9}{'MB':>6}")
     for name, (work, peer) in rows.items():
         own, other = seconds(work), seconds(peer)
-        print(
-            f"{name:58}{own:9.4f}{other:9.4f}{own / other:9.4f}{megabytes(work):6.0f}", flush=True
-        )
+        line = f"{name:58}{own:9.4f}{other:9.4f}{own / other:9.4f}"
+        print(f"{line}{megabytes(work):6.0f}", flush=True)
 
 
 def arma(nobs):

@@ -26,6 +26,7 @@ from gacvmodels.models.results.results import SpectralResults, SpectralResultsWr
 from gacvmodels.models.specification import (
     Seasonal,
     Specification,
+    as_diff,
     as_link,
     as_memory,
     as_seasonal,
@@ -146,7 +147,7 @@ class GLCM(SpectralModel):
             lam=None if lam is None else as_link(lam, "lam"),
             ma=as_int(ma, "ma"),
             d=as_memory(d),
-            diff=as_int(diff, "diff"),
+            diff=as_diff(diff),
             seasonal=as_seasonal(seasonal),
         )
         differencing = Differencing(specification.differences)

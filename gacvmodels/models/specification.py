@@ -23,11 +23,24 @@ from gacvmodels.spectra.fitted import ModelSpectrum
 
 #: Beyond this the polynomial cannot carry a spectrum in double precision.
 MAX_LINK = 50
+#: Each difference amplifies rounding error, and no real series needs more than two or three.
+_MOST_DIFFERENCES = 5
 
 
 def as_link(value: Any, name: str) -> float:
     """Return a value of λ."""
     return as_float(value, name, -MAX_LINK, MAX_LINK) + 0.0
+
+
+def as_diff(value: Any, name: str = "diff") -> int:
+    """Return a number of differences."""
+    diff = as_int(value, name)
+    if diff > _MOST_DIFFERENCES:
+        raise ValueError(
+            f"{name}={diff} asks for that many differences, and the limit is {_MOST_DIFFERENCES}. "
+            f"For one difference at lag {diff}, use seasonal=Seasonal({diff}, 0, diff=1)."
+        )
+    return diff
 
 
 def as_memory(value: Any) -> float | None:
@@ -82,7 +95,7 @@ class Seasonal(Stored):
             "period": as_int(self.period, "period", 2),
             "order": as_int(self.order, "the seasonal order"),
             "lam": None if self.lam is None else as_link(self.lam, "the seasonal lam"),
-            "diff": as_int(self.diff, "the seasonal diff"),
+            "diff": as_diff(self.diff, "the seasonal diff"),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)

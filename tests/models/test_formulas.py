@@ -75,6 +75,12 @@ def test_future_regressors_may_be_dated_another_way(frame):
         res.forecast(12, exog=frame["x"][:12].to_period())
 
 
+def test_a_missing_value_code_in_future_regressors_warns(frame):
+    res = gm.GLCM(frame["y"], 1, lam=-1, exog=frame["x"]).fit()
+    with pytest.warns(gm.DataWarning, match=r"x takes the value -999\.9"):
+        res.forecast(2, exog=[0.5, -999.9])
+
+
 def test_append_takes_another_unit_and_a_bare_number(frame):
     y = frame["y"]
     res = gm.GLCM(y[:120].set_axis(y.index[:120].as_unit("ms")), 1, lam=-1).fit()

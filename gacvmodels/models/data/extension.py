@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gacvmodels.core.cells import is_missing_code
 from gacvmodels.core.frames import to_pandas
-from gacvmodels.core.series import as_column, as_floats
+from gacvmodels.core.series import as_column, as_floats, warn_of_missing_code
 from gacvmodels.core.timeindex import future_index, joined_index
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data.dataset import ModelData, aligned
 from gacvmodels.models.data.formula import Formula
-from gacvmodels.models.data.labels import check_future_dates
+from gacvmodels.models.data.labels import check_future_dates, extended_index
 from gacvmodels.models.data.regressors import as_matrix
 
 _LAGGED_RESPONSE = (
@@ -27,6 +28,12 @@ def future_design(data: ModelData, exog: Data, steps: int) -> Array:
     index = future_index(data.series.index, steps)
     matrix = _regressors_ahead(data, exog, index)
     data.regressors.check_complete(matrix)
+    for name, known, new in zip(
+        data.regressors.names, data.regressors.matrix.T, matrix.T, strict=True
+    ):
+        # A code for a missing value stands out only beside the values that were fitted.
+        if is_missing_code(new.min()) or is_missing_code(new.max()):
+            warn_of_missing_code(np.r_[known, new], extended_index(data.series.index, steps), name)
     return data.design_from(data.nobs, matrix)
 
 

@@ -54,8 +54,8 @@ class Estimator(Stored, ABC):
 
     def check_estimable(self) -> None:
         """Refuse data from which the model cannot be estimated."""
-        self.specification.check_names()
         self.likelihood.check_size()
+        self.specification.check_names()
         self.likelihood.check_random()
 
     def with_data(self: _Self, data: ModelData) -> _Self:
@@ -132,13 +132,15 @@ class Estimator(Stored, ABC):
         """Return a fit of these data with its usual covariance replaced by the sandwich."""
         fitted = FittedModel(self.likelihood, fit)
         scales = self.specification.per_log_scale(fitted.parameters.sigma2)
-        root = fitted.coefficients.root.copy()
-        root[-scales.size :] /= scales[:, None]
-        root = covariance.robust_root(
-            root,
-            covariance.regression_inflation(fitted.forecaster),
-            self.spectral_inflation(fitted),
-        )
+        inflations = [self.spectral_inflation(fitted)]
+        if fit.mean_root is None:
+            # Changing volatility leaves the error of a plain sample mean as it is.
+            root = fitted.spectral_root
+        else:
+            root = fitted.coefficients.root.copy()
+            root[-scales.size :] /= scales[:, None]
+            inflations.insert(0, covariance.regression_inflation(fitted.forecaster))
+        root = covariance.robust_root(root, *inflations)
         root, mean_root = self._split_root(root, scales)
         options = replace(fit.options, cov_type="robust")
         return replace(fit, root=root, mean_root=mean_root, options=options, usual=fit)

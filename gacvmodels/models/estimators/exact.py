@@ -90,6 +90,7 @@ class ExactLikelihood(Likelihood):
         check_periods(spec, self.nobs, self.nobs - 1, "no two of them are that far apart")
         reason = f"{count} observations are left after differencing and missing values"
         most = max(count - 2, 0)
+        check_at_most(spec.count_coefficients, most, "the number of coefficients", reason)
         check_at_most(self.count_parameters(), most, "the number of parameters", reason)
         check_memory(40 * self.nobs * (self.count_parameters() + 8), f"order={spec.scale}")
 

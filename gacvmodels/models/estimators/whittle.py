@@ -76,7 +76,9 @@ class WhittleLikelihood(Likelihood):
     def with_data(self, data: ModelData) -> WhittleLikelihood:
         """Return the likelihood of the same model for other data."""
         taper = self.taper.for_length(data.nobs - data.differencing.lost)
-        return replace(super().with_data(data), taper=taper)
+        likelihood = replace(super().with_data(data), taper=taper)
+        likelihood.check_size()
+        return likelihood
 
     def without_data(self) -> WhittleLikelihood:
         """Return a likelihood that holds no observations, and so can only describe itself."""
@@ -124,10 +126,8 @@ class WhittleLikelihood(Likelihood):
             )
         check_periods(spec, nobs, size, f"Whittle's likelihood aliases the lags beyond {size}")
         reason = f"{nobs} observations give {size} frequencies and each coefficient needs two"
-        if spec.is_one_factor:
-            check_at_most(spec.order, (size - 1) // 2, "order", reason)
-        else:
-            check_at_most(spec.scale, (size - 1) // 2, "the number of coefficients", reason)
+        check_at_most(spec.order, (size - 1) // 2, "order", reason)
+        check_at_most(spec.scale, (size - 1) // 2, "the number of coefficients", reason)
         check_memory(8192 * 8 * spec.scale + 40 * spec.scale**2, f"order={spec.scale}")
 
     @cached_property

@@ -614,7 +614,6 @@ class SpectralResults(Summarised, LikelihoodModelResults):
             estimator = estimator.afresh()
             fit = estimator.fit(self._fit.options, self.params)
         else:
-            estimator.likelihood.check_size()
             fit = replace(self._fit, llf=estimator.likelihood.loglike(fitted.parameters, self.mean))
         return SpectralResultsWrapper(type(self)(model_with(type(self.model), estimator), fit))
 
