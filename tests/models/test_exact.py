@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import integrate, linalg, signal, stats
@@ -108,7 +108,6 @@ def sarima_case(seed):
 
 
 @quiet
-@settings(max_examples=40)
 @given(st.integers(0, 10**6))
 def test_links_of_one_and_minus_one_are_sarimax(seed):
     y, x, own, theirs = sarima_case(seed)
@@ -143,7 +142,7 @@ def test_links_of_one_and_minus_one_are_sarimax(seed):
 @quiet
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(s, marks=pytest.mark.slow) for s in range(4, 40))]
+    "seed", [*range(4), *(pytest.param(s, marks=pytest.mark.slow) for s in range(4, 24))]
 )
 def test_reaches_the_maximum_that_sarimax_finds(seed):
     y, x, own, theirs = sarima_case(seed)

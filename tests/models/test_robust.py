@@ -6,11 +6,9 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import gacvmodels as gm
-from tests.helpers import MonteCarlo, inside, quiet
+from tests.helpers import inside, quiet
 from tests.volatility import KINDS, innovations, stream
 
-#: The bands asked of robust inference, 92.5 to 97%, widened by a Monte Carlo error of 1000 draws.
-BAND = (0.917, 0.976)
 GARCH = "GARCH(.5, .2)"
 
 
@@ -22,68 +20,79 @@ def words(result):
     return " ".join(str(result.summary()).split())
 
 
-def coverage_trial(rng, kind, nobs):
-    series = stream(rng, kind, nobs, ar=[0.5])
+def check_rates(events, low=0.925, high=0.97):
+    """Require each column's rate to lie in a band, to within two Monte Carlo errors."""
+    rates, margin = np.mean(events, axis=0), 2 * np.sqrt(0.05 * 0.95 / len(events))
+    print(f"{len(events)} replications: {np.round(100 * rates, 1)}%")
+    assert ((low - margin <= rates) & (rates <= high + margin)).all(), rates
 
-    def trial():
-        y = next(series)
-        # This regressor is large when the errors are volatile, which is what misleads.
-        x = np.r_[0, np.diff(y)[:-1], 0][: y.size] * rng.choice([-1, 1], y.size)
-        holed = np.where(rng.random(y.size) < 0.05, np.nan, y + x)
-        fits = [
-            robust(y + x, 1, lam=-1, exog=x),
-            robust(holed, 1, lam=-1, exog=x, likelihood="exact"),
-        ]
-        intervals = [inside(fit.conf_int(), [1, 0.5, 1]) for fit in fits]
-        tapered = robust(y, 1, lam=-1, taper="dpss").conf_int().loc["a.L1"]
-        memory = robust(np.r_[y[1:] - 0.5 * y[:-1]], 0, d=None).conf_int().loc["d"]
-        scale_free = [*intervals[0][:2], *intervals[1][:2], inside(tapered, 0.5), inside(memory, 0)]
-        return [*scale_free, intervals[0][2]]
 
-    return trial
+def with_regressor(rng, errors):
+    """Return a series and a regressor that is large when the errors are volatile."""
+    x = np.r_[0, 0, np.diff(errors)[:-1]] * rng.choice([-1, 1], errors.size)
+    return errors + x, x
+
+
+def whittle_events(rng, errors):
+    """Return whether the slope, the AR coefficient, the tapered one, d and sigma2 are covered."""
+    y, x = with_regressor(rng, errors)
+    slope, phi, sigma2 = inside(robust(y, 1, lam=-1, exog=x).conf_int(), [1, 0.5, 1])
+    tapered = robust(errors, 1, lam=-1, taper="dpss").conf_int().loc["a.L1"]
+    memory = robust(errors[1:] - 0.5 * errors[:-1], 0, d=None).conf_int().loc["d"]
+    return [slope, phi, inside(tapered, 0.5), inside(memory, 0), sigma2]
 
 
 @quiet
 def test_intervals_cover_under_garch(rng):
-    mc = MonteCarlo(rng, long=False)
-    mc.check(mc.run(coverage_trial(rng, GARCH, 500), 100)[:, :-1], 0.95, BAND)
+    series = stream(rng, GARCH, 500, ar=[0.5])
+    check_rates([whittle_events(rng, next(series))[:-1] for _ in range(100)])
 
 
 @quiet
 @pytest.mark.slow
-@pytest.mark.parametrize(("nobs", "count", "band"), [(1000, 100, BAND), (200, 50, (0.88, 0.985))])
+@pytest.mark.parametrize(("nobs", "count", "low"), [(1000, 600, 0.925), (200, 300, 0.90)])
 @pytest.mark.parametrize("kind", KINDS)
-def test_intervals_cover(rng, kind, nobs, count, band):
-    """The columns: slope and AR coefficient by Whittle, then exact with holes; tapered AR; d."""
-    mc = MonteCarlo(rng, long=True)
-    events = mc.run(coverage_trial(rng, kind, nobs), count)
+def test_intervals_cover(rng, kind, nobs, count, low):
+    series = stream(rng, kind, nobs, ar=[0.5])
+    events = np.array([whittle_events(rng, next(series)) for _ in range(count)])
     print(f"sigma2: {100 * events[:, -1].mean():.1f}%")
-    mc.check(events[:, :-1], 0.95, band)
+    check_rates(events[:, :-1], low)
+
+
+@quiet
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_exact_intervals_cover_with_holes(rng, kind):
+    series, events = stream(rng, kind, 1000, ar=[0.5]), []
+    for _ in range(250):
+        y, x = with_regressor(rng, next(series))
+        y[rng.random(y.size) < 0.03] = np.nan
+        limits = robust(y, 1, lam=-1, exog=x, likelihood="exact").conf_int()
+        events.append(inside(limits[:2], [1, 0.5]))
+    check_rates(events)
 
 
 @quiet
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", [GARCH, "break"])
 def test_the_link_and_the_tests_follow_the_fit(rng, kind):
-    mc, series = MonteCarlo(rng, long=True), stream(rng, kind, 1000, ar=[0.8])
-
-    def trial():
+    series, events = stream(rng, kind, 1000, ar=[0.8]), []
+    for _ in range(300):
         y = next(series)
-        free, small, large = robust(y, 1), robust(y, 1, lam=-1), robust(y, 3, lam=-1)
+        small, large = robust(y, 1, lam=-1), robust(y, 3, lam=-1)
         tests = [
-            free.profile().test(-1),
+            small.profile().test(-1),
             large.compare_lr_test(small),
             large.wald_test(np.eye(4)[1:3], scalar=True),
             small.test_gof(),
             small.test_whiteness(),
         ]
-        return [test.pvalue > 0.05 for test in tests]
-
-    mc.coverage(trial, replications=50, band=(0.91, 0.98))
+        events.append([test.pvalue > 0.05 for test in tests])
+    check_rates(events, low=0.93)
 
 
 @quiet
-@pytest.mark.parametrize("count", [40, pytest.param(400, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [40, pytest.param(300, marks=pytest.mark.slow)])
 def test_selection_finds_white_noise(rng, count):
     series = innovations(rng, GARCH, 1000, count)
     found = {

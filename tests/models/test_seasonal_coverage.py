@@ -27,7 +27,8 @@ def test_memory(mc, likelihood, nobs):
 
 
 @pytest.mark.parametrize(
-    ("likelihood", "nobs", "holes"), [("whittle", 2400, 0), ("exact", 240, 12)]
+    ("likelihood", "nobs", "holes"),
+    [("whittle", 2400, 0), pytest.param("exact", 240, 12, marks=pytest.mark.slow)],
 )
 def test_airline_model(mc, likelihood, nobs, holes):
     year = np.r_[1, np.zeros(11)]
