@@ -27,7 +27,29 @@ def gallery():
     walker = gm.GeneralisedYuleWalker(y, 2, power=2, exog=data["x"].rename(NAME)).fit()
     profile, other = gm.VarianceProfile(y), gm.VarianceProfile(arma(rng, 100))
     panel = [arma(rng, 40, ar=[phi]) for phi in (0.5, 0, -0.5) * 4]
+    levels = y.cumsum().mask(np.isin(np.arange(120), [2, 50, 51]))
+    season = gm.Seasonal(12, lam=1, diff=1)
+    seasonal = gm.GLCM(levels, 1, lam=-1, diff=1, seasonal=season, likelihood="exact").fit()
+    fractional = gm.GLCM(y, 1, lam=0, d=None, trend="ct").fit(cov_type="robust")
+    appended = gm.GLCM.from_formula("y ~ center(x)", data[:100], 1, lam=1, likelihood="exact")
     return {
+        "seasonal": seasonal,
+        "fractional": fractional,
+        "fractional profile": fractional.profile(),
+        "appended": appended.fit().append(data[100:]),
+        "uncertain forecast": seasonal.get_forecast(3, parameter_uncertainty=True),
+        "exact selection": gm.glcm_select_order(
+            y, 1, lams=[-1, 1], likelihood="exact", cov_type="robust"
+        ),
+        "robust yule-walker": gm.GeneralisedYuleWalker(y, 1, power=-1).fit(cov_type="robust"),
+        "auto": gm.auto_glcm(y[:40], period=4),
+        "joint test": gm.RobustACF(y, nlags=5).test(),
+        "milhoj of a fit": gm.MilhojTest.from_results(glcm, cov_type="robust"),
+        "davis-jones": profile.test_white_noise(),
+        "shapes": profile.compare(other, normalise=True),
+        "robust profile": gm.VarianceProfile(y, cov_type="robust", draws=50),
+        "robust gacf": gm.GACF(y, power=-1, nlags=3, cov_type="robust", draws=50),
+        "local memory": gm.LongMemory(y, method="exact-local", cov_type="robust"),
         "glcm": glcm,
         "tapered": gm.GLCM(y.to_period(), 1, lam=0.5, taper=np.hanning(120)).fit(),
         "formula": gm.GLCM.from_formula("y ~ np.exp(x) + C(quarter)", data, 1, lam=0).fit(),

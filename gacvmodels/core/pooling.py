@@ -223,19 +223,6 @@ class PooledPeriodogram:
         effective = self.size / np.mean(np.square(self.powers(power)[0]))
         return bool(effective < min(5, self.size / 2))
 
-    def cautions(self, power: float, nlags: int) -> list[str]:
-        """Return the reasons, if any, to distrust the standard errors of the GACF."""
-        notes = []
-        offsets = self.cosine_means(np.ones(self.size), nlags)[1:]
-        if np.square(offsets).max(initial=0) > variance_factor(self.pool, power) / self.nobs:
-            notes.append(
-                "The grid of frequencies biases the estimates by more than a standard error. Take "
-                "a power further from zero, or a pool that divides (n - 1) // 2."
-            )
-        if self.is_dominated(power):
-            notes.append(DOMINATED_NOTE)
-        return notes
-
     def log_profile(self, powers: Array) -> Array:
         """Return ln v_p for each power, on the last axis."""
         units = self.periodogram.log_variance[..., None] - log_power_mean(self.pool, powers)

@@ -61,5 +61,6 @@ def volatility_test(shocks: Array) -> tuple[float, int, float]:
     ranks = stats.rankdata(np.abs(shocks)) - (nobs + 1) / 2
     lags = np.arange(1, min(_MOST_LAGS, nobs // 10) + 1)
     correlations = np.array([ranks[lag:] @ ranks[:-lag] for lag in lags]) / (ranks @ ranks)
+    correlations += (nobs - lags) / (nobs * (nobs - 1))  # less their mean under independence
     statistic = float(nobs * (nobs + 2) * np.sum(correlations**2 / (nobs - lags)))
     return statistic, lags.size, float(special.chdtrc(lags.size, statistic))

@@ -164,7 +164,8 @@ def _own_column(results: Any) -> _Column:
     if results.on_boundary:
         cautions.append("is on the boundary.")
     if fitted.fit.link_origin == "searched":
-        cautions.append(f"is flattered. {searched_note('its link')}")
+        searched = "its power" if fitted.specification.yule_walker else "its link"
+        cautions.append(f"is flattered. {searched_note(searched)}")
     label = fitted.label.replace("GeneralisedYuleWalker", "GYW")
     statistics = [getattr(results, name) for name in _LABELS]
     return _Column(label, estimates_table(fitted, 0.05), statistics, cautions)

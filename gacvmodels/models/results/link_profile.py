@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 
 _AXIS_LABELS = {"lam": "λ", "power": "Power"}
 _NO_LIKELIHOOD_RATIO = (
-    "Yule-Walker estimates do not maximise the likelihood, so likelihood ratios of them are not "
-    "chi-square. GLCM estimates the same spectrum, with lam = -power, and has a valid test."
+    "Yule-Walker estimates do not maximise the likelihood, so the theory of likelihood ratios does "
+    "not cover them. GLCM estimates the same spectrum, with lam = -power, and has a valid test."
 )
 
 
