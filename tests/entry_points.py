@@ -65,5 +65,7 @@ def figures(result):
     if hasattr(result, "pvalue"):
         value = result.d if isinstance(result, gm.LongMemory) else result.statistic
         return np.array([result.pvalue, value])
+    if isinstance(result, gm.AutoGLCMResults):
+        result = result.get_forecast(3)
     frame = result if isinstance(result, pd.DataFrame) else getattr(result, "scores", None)
     return (result.to_frame() if frame is None else frame).to_numpy(dtype=float).ravel()

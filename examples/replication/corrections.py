@@ -36,7 +36,7 @@ def bartlett(simulate):
 
     def trial(rng):
         y = rng.standard_normal(2048)
-        estimates = [gm.GACF(y, power=power, nlags=1) for power in powers]
+        estimates = [gm.GACF(y, power=power, nlags=1, centre=False) for power in powers]
         return [each.gacf[1] for each in estimates], [each.bse[1] for each in estimates]
 
     values, errors = simulate(trial, 5000).swapaxes(0, 1)
@@ -46,7 +46,7 @@ def bartlett(simulate):
 
 def portmanteau(rng):
     y = rng.standard_normal(128)
-    squares = np.sum(gm.GACF(y, power=0.5, nlags=8).gacf.iloc[1:] ** 2)
+    squares = np.sum(gm.GACF(y, power=0.5, nlags=8, centre=False).gacf.iloc[1:] ** 2)
     return stats.chi2.sf(y.size * squares, 8), gm.PortmanteauTest(y, nlags=8).pvalue
 
 

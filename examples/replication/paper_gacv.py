@@ -98,7 +98,12 @@ def table1(simulate):
         if pool <= -2 * power:
             return np.nan
         settings = {"power": power, "nlags": 1, "pool": pool}
-        squares = 2 * pool * ((y.size - 1) // (2 * pool)) * gm.GACF(y, **settings).gacf[1] ** 2
+        squares = (
+            2
+            * pool
+            * ((y.size - 1) // (2 * pool))
+            * gm.GACF(y, centre=False, **settings).gacf[1] ** 2
+        )
         return squares / gm.PortmanteauTest(y, method="box-pierce", **settings).statistic
 
     both = side_by_side(table, [[factor(p, int(m)) for m in table.columns] for p in table.index])

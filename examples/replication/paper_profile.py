@@ -1,5 +1,7 @@
 """Luati, Proietti and Reale (2012), The variance profile."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from harness import load, pairs, published, side_by_side
@@ -96,10 +98,13 @@ def absolute_returns(simulate):
     for name, file in {"S&P 500": "sp500_daily", "Nasdaq": "nasdaq_composite_daily"}.items():
         for start in ("1971", "1989"):
             returns = np.log(load(file)[start:"2011-03-07"]).diff()
-            rows[f"{name} from {start}"] = {"published": "about 1.25"} | {
-                label: gm.memory_by_transform(returns, shift=0.001, **settings).best
-                for label, settings in estimators.items()
-            }
+            with warnings.catch_warnings():
+                # Absolute returns are not fractional noise, but that is the paper's model.
+                warnings.simplefilter("ignore", gm.SpecificationWarning)
+                rows[f"{name} from {start}"] = {"published": "about 1.25"} | {
+                    label: gm.memory_by_transform(returns, shift=0.001, **settings).best
+                    for label, settings in estimators.items()
+                }
     yield pd.DataFrame.from_dict(rows, orient="index")
 
 

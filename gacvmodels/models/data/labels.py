@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from gacvmodels.core.arguments import as_length
 from gacvmodels.core.timeindex import as_times, comparable_times, describe, future_index
 from gacvmodels.core.typing import Data
 
@@ -66,6 +67,16 @@ def locate(index: pd.Index, key: Any, name: str) -> int:
         f"The dates of the series cannot be continued to {name}={key!r}, since they follow no "
         f"regular calendar. Give a position: the first after the sample is {nobs}."
     )
+
+
+def count_steps(index: pd.Index, steps: Any) -> int:
+    """Return the number of periods to forecast, which may be given by the last date."""
+    if isinstance(steps, numbers.Number):
+        return as_length(steps, "steps", 1)
+    count = locate(index, steps, "steps") + 1 - len(index)
+    if count < 1:
+        raise ValueError(f"steps={steps!r} is within the sample. Give a later date.")
+    return count
 
 
 def _as_label(times: pd.Index, key: Any, name: str) -> Any:

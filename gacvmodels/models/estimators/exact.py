@@ -60,7 +60,14 @@ class ExactObjective:
             loss = (self._count * math.log(variance) + density.log_det) / 2
         except (ValueError, np.linalg.LinAlgError):
             return Trial(math.inf, lambda: np.zeros(shape.size))
-        return Trial(loss, lambda: density.shape_gradient(weights, variance))
+
+        def gradient() -> Array:
+            try:
+                return density.shape_gradient(weights, variance)
+            except ValueError:  # beside a pole; the descent then stops, unconverged
+                return np.full(shape.size, np.nan)
+
+        return Trial(loss, gradient)
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,7 +65,8 @@ class Gaussian:
         with np.errstate(all="ignore"):
             self._acov = autocovariances(terms, d, length, Wanted(varies, specification.d is None))
             self._precision = Precision(self._acov.values, nobs)
-        if not self._acov.values[0] < MAX_VARIANCE_RATIO * self._precision.variance:
+        # The half keeps every fit clear of the ratio at which prediction stops being exact.
+        if not self._acov.values[0] < MAX_VARIANCE_RATIO / 2 * min(self._precision.variance, 1):
             raise ValueError("The variance is too large beside that of the prediction errors.")
         solved = self._precision.solve(rows)
         self.gram, self.log_det = rows @ solved.T, self._precision.log_det

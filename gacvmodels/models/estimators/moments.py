@@ -282,12 +282,15 @@ class YuleWalker(Estimator):
             f"A wild bootstrap of {draws.count} draws gives the standard errors of the spectrum, "
             "and removes the bias that changing volatility causes in a pooled estimate."
         )
-        assert sandwich.mean_root is not None
+        root, mean_root = spectral, None
+        if sandwich.mean_root is not None:
+            root = linalg.block_diag(sandwich.root[spec.regression], spectral)
+            mean_root = np.r_[sandwich.mean_root, np.zeros(len(spectral))]
         return replace(
             sandwich,
             params=spec.join(estimates.parameters),
-            root=linalg.block_diag(sandwich.root[spec.regression], spectral),
-            mean_root=np.r_[sandwich.mean_root, np.zeros(len(spectral))],
+            root=root,
+            mean_root=mean_root,
             spectrum=spectrum,
             llf=self.likelihood.loglike(estimates.parameters),
             on_boundary=estimates.on_boundary,

@@ -53,7 +53,7 @@ class ModelComparison(Summarised):
         self, columns: dict[str, _Column], facts: dict[str, Any], notes: list[str]
     ) -> None:
         names = {name: None for column in columns.values() for name in column.estimates.index}
-        last = [name for name in names if name == "sigma2"]
+        last = [name for name in ("d", "sigma2") if name in names]
         last += [name for name in names if name.partition(".")[0] == "lam"]
         rows = [name for name in names if name not in last] + last
         self._params, self._bse = (
@@ -163,6 +163,8 @@ def _own_column(results: Any) -> _Column:
         cautions.append("did not converge.")
     if results.on_boundary:
         cautions.append("is on the boundary.")
+    for name in fitted.fit.unidentified:
+        cautions.append(f"does not identify {name}, so its standard error means nothing.")
     if fitted.fit.link_origin == "searched":
         searched = "its power" if fitted.specification.yule_walker else "its link"
         cautions.append(f"is flattered. {searched_note(searched)}")

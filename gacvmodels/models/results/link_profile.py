@@ -12,7 +12,7 @@ from gacvmodels.core.series import Sample
 from gacvmodels.core.typing import Array
 from gacvmodels.core.volatility import warn_if_verdict_changes
 from gacvmodels.models.estimators.fitted import FittedModel
-from gacvmodels.models.estimators.maximum import MaximumLikelihood
+from gacvmodels.models.estimators.maximum import MaximumLikelihood, Profile
 from gacvmodels.models.estimators.notes import LinkInterval
 from gacvmodels.models.specification import as_link
 from gacvmodels.report import plots
@@ -33,6 +33,18 @@ _NO_LIKELIHOOD_RATIO = (
 def refuse_likelihood_ratio() -> NotImplementedError:
     """Return the error for a likelihood ratio of moment estimates."""
     return NotImplementedError(_NO_LIKELIHOOD_RATIO)
+
+
+def ratio_test(profile: Profile, lam: float, name: str, value: float) -> LikelihoodRatioTest:
+    """Test the link `lam` against the best. The user knows it as ``name = value``."""
+    path, correction, robust_correction = profile
+    deviance = 2 * (path.loss_at(lam) - path.best_loss)
+    hypotheses = f"{name} = {value:g}", f"{name} has another value"
+    test = LikelihoodRatioTest(deviance / correction, 1, *hypotheses)
+    if robust_correction is not None:
+        robust = LikelihoodRatioTest(deviance / robust_correction, 1, *hypotheses)
+        warn_if_verdict_changes(f"The test of {hypotheses[0]}", test.pvalue, robust.pvalue)
+    return test
 
 
 class LinkProfile(Summarised):
@@ -139,6 +151,9 @@ class LinkProfile(Summarised):
             ax.ticklabel_format(axis="y", useOffset=False)
         infinite = np.isinf(frame.iloc[:, -1].to_numpy())
         if infinite.any():
+            # The marks get a strip of their own, so that the line does not seem to reach them.
+            low, high = axes[2].get_ylim()
+            axes[2].set_ylim(low, high + 0.15 * (high - low))
             top, marks = np.full(infinite.sum(), 0.97), axes[2].get_xaxis_transform()
             marker = axes[2].plot(self._grid[infinite], top, "^", color="C0", ms=3, transform=marks)
             axes[2].legend(marker, ["Infinite"])
@@ -205,14 +220,9 @@ class GLCMProfile(LinkProfile):
         -------
         LikelihoodRatioTest
         """
-        lam, path = as_link(value, "value"), self._path
-        deviance = 2 * (path.loss_at(lam) - path.best_loss)
-        hypotheses = f"{self._name} = {lam:g}", f"{self._name} has another value"
-        test = LikelihoodRatioTest(deviance / self._correction, 1, *hypotheses)
-        if self._robust_correction is not None:
-            robust = LikelihoodRatioTest(deviance / self._robust_correction, 1, *hypotheses)
-            warn_if_verdict_changes("The test of the link", test.pvalue, robust.pvalue)
-        return test
+        lam = as_link(value, "value")
+        profile = Profile(self._path, self._correction, self._robust_correction)
+        return ratio_test(profile, lam, self._name, lam)
 
     def _inference(self) -> tuple[dict[str, Any], list[str]]:
         interval = self._interval(0.05)

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from gacvmodels.core.arguments import as_int, default_lags
+from gacvmodels.core.series import TimeSeries
 from gacvmodels.core.timeindex import as_times, period_unit
 from gacvmodels.core.typing import Array
 from gacvmodels.diagnostics.gof import SpectralGOF
@@ -186,18 +187,14 @@ def _draw_series(ax: Axes, times: Any, values: Array, **style: Any) -> None:
 
 
 def plot_forecast(
-    fitted: FittedModel,
+    series: TimeSeries,
     forecast: Forecast,
     alpha: float,
     history: int | None,
     ax: Axes | None,
 ) -> Figure:
     """Draw the end of the series and the forecasts."""
-    series, mean, band = (
-        fitted.likelihood.data.series,
-        forecast.predicted_mean,
-        forecast.conf_int(alpha),
-    )
+    mean, band = forecast.predicted_mean, forecast.conf_int(alpha)
     shown = max(5 * mean.size, 50) if history is None else as_int(history, "history")
     past = slice(max(series.nobs - shown, 0), series.nobs)
     fig, ax = plots.single_panel(ax)

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from gacvmodels.core.exceptions import BoundaryWarning, warn
-from gacvmodels.core.volatility import warn_if_verdict_changes
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.estimators.maximum import MaximumLikelihood, Profile
 from gacvmodels.models.estimators.moments import CLEAR_GAIN, YuleWalker
 from gacvmodels.models.estimators.notes import LinkInterval
-from gacvmodels.models.results.link_profile import LinkProfile
+from gacvmodels.models.results.link_profile import LinkProfile, ratio_test
 from gacvmodels.models.specification import as_link
 from gacvmodels.report import plots
 from gacvmodels.report.hypothesis import LikelihoodRatioTest
@@ -108,14 +107,7 @@ class PowerProfile(LinkProfile):
         LikelihoodRatioTest
         """
         power = as_link(value, "value")
-        path, correction, robust_correction = self._maximised
-        deviance = 2 * (path.loss_at(-power) - path.best_loss)
-        hypotheses = f"power = {power:g}", "the power has another value"
-        test = LikelihoodRatioTest(deviance / correction, 1, *hypotheses)
-        if robust_correction is not None:
-            robust = LikelihoodRatioTest(deviance / robust_correction, 1, *hypotheses)
-            warn_if_verdict_changes("The test of the power", test.pvalue, robust.pvalue)
-        return test
+        return ratio_test(self._maximised, -power, "power", power)
 
     def _inference(self) -> tuple[dict[str, Any], list[str]]:
         notes = [

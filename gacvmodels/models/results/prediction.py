@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from gacvmodels.core.timeindex import describe
 from gacvmodels.core.typing import Array, Data, Seed
 from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.data.extension import check_exogenous
-from gacvmodels.models.data.labels import is_position, labels_between, locate
+from gacvmodels.models.data.labels import count_steps, is_position, labels_between, locate
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.forecaster import Forecaster
 from gacvmodels.models.results.forecast import Forecast
@@ -68,12 +67,7 @@ def _warn_if_counting_from_trimmed(data: ModelData, **keys: Any) -> None:
 def get_forecast(fitted: FittedModel, steps: Any, exog: Data, uncertain: bool) -> Forecast:
     """Return the forecasts for a number of periods, or up to a date."""
     data = fitted.likelihood.data
-    if isinstance(steps, numbers.Number):
-        stop = data.nobs + as_length(steps, "steps", 1)
-    else:
-        stop = locate(data.series.index, steps, "steps") + 1
-        if stop <= data.nobs:
-            raise ValueError(f"steps={steps!r} is within the sample. Use predict().")
+    stop = data.nobs + count_steps(data.series.index, steps)
     return _predict(fitted, data.nobs, stop, data.nobs, exog, uncertain)
 
 

@@ -794,7 +794,9 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Figure
         """
         forecast = self.get_forecast(steps, exog=exog, parameter_uncertainty=parameter_uncertainty)
-        return plots.plot_forecast(self._fitted, forecast, alpha, history, ax)
+        return plots.plot_forecast(
+            self._fitted.likelihood.data.series, forecast, alpha, history, ax
+        )
 
 
 class SpectralResultsWrapper(Stored, LikelihoodResultsWrapper):

@@ -64,7 +64,9 @@ def summarise(fitted: FittedModel, checks: ResidualChecks | None, alpha: float) 
         notes.append(f"The parameters were estimated on {fit.sample.dates()}.")
     if not isinstance(fitted.likelihood, ExactLikelihood):
         notes.append(_WHITTLE)
-    notes.append(describe_peaks(fitted, alpha))
+    # A seasonal difference leaves peaks that are no cycles, and the summary should not name them.
+    if all(lag == 1 for lag in spec.differences):
+        notes.append(describe_peaks(fitted, alpha))
     title = "Generalised Linear Cepstral Model"
     if spec.yule_walker:
         title = "Generalised Yule-Walker Estimates"
