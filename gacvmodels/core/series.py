@@ -246,7 +246,8 @@ def is_usable(rows: Array) -> Array:
 
 def check_variation(series: TimeSeries) -> None:
     """Refuse a series that is too short, constant, or too large or small to square."""
-    observed = series.values[~np.isnan(series.values)]
+    missing = np.isnan(series.values)
+    observed = series.values[~missing] if missing.any() else series.values
     if observed.size < MIN_NOBS:
         raise ValueError(
             f"{series.name} is too short: it has {observed.size} observations, and at least "

@@ -23,6 +23,8 @@ _HARMFUL_RATIO = 1.2
 #: Independent innovations exceed this z statistic less than 1% of the time.
 _SIGNIFICANT = 2.5
 _LEVEL = 0.05
+#: So many observations fix a pilot autoregression well enough, and fitting it is the main cost.
+_PILOT_LENGTH = 20_000
 
 
 def volatility_matters(residuals: Array) -> bool:
@@ -35,7 +37,9 @@ def volatility_matters(residuals: Array) -> bool:
     if not _sizes_cluster(residuals):
         return False
     # Serial correlation that a model has left makes the sizes cluster too.
-    return _sizes_cluster(Autoregression(standardise(residuals)).residuals(residuals))
+    stretch = residuals[:_PILOT_LENGTH]
+    pilot = Autoregression(standardise(stretch if np.ptp(stretch) else residuals))
+    return _sizes_cluster(pilot.residuals(residuals))
 
 
 def _sizes_cluster(residuals: Array) -> bool:

@@ -16,7 +16,6 @@ from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.spectra import derivatives
 from gacvmodels.spectra.autocovariance import Slopes
-from gacvmodels.spectra.base import Spectrum
 from gacvmodels.spectra.factors import Term, lag_sum, log_gain
 from gacvmodels.spectra.families import CepstralSpectrum
 from gacvmodels.spectra.fitted import ModelSpectrum
@@ -348,7 +347,7 @@ class Specification(Stored):
 
     # The spectrum and its derivatives.
 
-    def spectrum(self, parameters: Parameters) -> Spectrum:
+    def spectrum(self, parameters: Parameters) -> CepstralSpectrum | ModelSpectrum:
         """Return the spectrum of the differenced errors."""
         if self.is_one_factor:
             (term,) = parameters.terms
@@ -370,7 +369,8 @@ class Specification(Stored):
 
     def jacobian(self, terms: list[Term], freq: Array) -> Array:
         """Return ∂ ln f, with a row for each spectral parameter."""
-        rows = np.ones((self.shape_size + 1, freq.size))
+        rows = np.empty((self.shape_size + 1, freq.size))
+        rows[self.scale] = 1.0
         for block, (a, lam, period) in zip(self.blocks, terms, strict=True):
             own = derivatives.jacobian(a, lam, period * freq, block.link is not None)
             if self.yule_walker:

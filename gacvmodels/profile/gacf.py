@@ -170,7 +170,7 @@ class GACF(Summarised):
             self.centre = True
         else:
             self.centre = centres_by_default(self._pooled, self.power)
-        self._gacf, self._log_scale = self._estimator.estimate(self.power)
+        self._gacf, self._log_scale = self._estimator.own_estimate
         screen(series.values, self._periodogram, series.name, leakage=self.power < 1)
 
     def _jackknife_pool(self, nlags: Any) -> int:

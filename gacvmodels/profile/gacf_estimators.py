@@ -44,9 +44,14 @@ class Estimator(ABC):
         return self._evaluate(self.pooled, power)
 
     @cached_property
+    def own_estimate(self) -> tuple[Array, Array]:
+        """The `estimate` at the estimator's own power."""
+        return self.estimate(self.power)
+
+    @property
     def gacf(self) -> Array:
         """The autocorrelations at the estimator's own power."""
-        return self.estimate(self.power)[0]
+        return self.own_estimate[0]
 
     @abstractmethod
     def cov_gacv(self, other: float) -> Array:

@@ -28,7 +28,7 @@ class _Family(FactoredSpectrum):
         return f"{type(self).__name__}({', '.join(arguments)})"
 
     def __setattr__(self, name: str, value: object) -> None:
-        if name in self.__getstate__():  # derived values are cached
+        if name in vars(self):  # derived values are cached
             raise AttributeError(f"A spectrum is immutable: build a new one to change {name}.")
         if isinstance(value, np.ndarray):
             value.flags.writeable = False

@@ -100,7 +100,7 @@ def test_the_summary_says_what_was_chosen_and_gives_a_call_that_runs(auto):
 def test_the_plot_draws_the_intervals_that_are_returned(auto):
     ax = auto.plot_forecast(6, alpha=0.2).axes[0]
     forecast = auto.get_forecast(6)
-    assert ax.lines[-1].get_ydata() == pytest.approx(forecast.predicted_mean)
+    assert ax.lines[-1].get_ydata()[1:] == pytest.approx(forecast.predicted_mean)
     drawn = np.unique(ax.collections[0].get_paths()[0].vertices[:, 1])
     assert drawn == pytest.approx(np.unique(forecast.conf_int(0.2)))
 

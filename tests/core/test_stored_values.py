@@ -27,7 +27,7 @@ def plainly_restored(value):
     return storage.restore(storage.FORMAT_VERSION, exchange.opened(pickle.dumps(encode(value))))
 
 
-@pytest.mark.parametrize("index", exchange.indexes(), ids=lambda index: str(index.dtype))
+@pytest.mark.parametrize("index", list(exchange.indexes()), ids=lambda index: str(index.dtype))
 def test_an_index_keeps_its_labels_name_and_calendar(index):
     restored = plainly_restored(index)
     assert [str(label) for label in restored] == [str(label) for label in index]

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import special
 
 import gacvmodels as gm
+from gacvmodels.models.results.peaks import describe_peaks
 from gacvmodels.models.results.peaks import tested_peaks as peaks_with_pvalues
 from gacvmodels.models.results.results import fitted_of
 from tests.helpers import arma, inside, monthly, quiet, sunspots
@@ -105,8 +106,11 @@ def test_words(rng):
     assert "has no peak at a cycle." in notes(gm.GLCM(y, 2, lam=-1).fit())
     assert "would take an order of at least 2" in notes(gm.GLCM(y, 1, lam=-1).fit())
     airline = gm.GLCM(y, 1, lam=1, diff=1, seasonal=gm.Seasonal(12, lam=1, diff=1)).fit()
-    assert "The spectrum of the differences has" in notes(airline)
-    assert "Seasonal differencing itself" in notes(airline)
+    assert "The spectrum of the differences has" in notes(
+        gm.GLCM(sunspots(), 9, lam=-1, diff=1).fit()
+    )
+    assert "peak" not in notes(airline)
+    assert "Seasonal differencing itself" in describe_peaks(fitted_of(airline), 0.05)
 
 
 @pytest.mark.parametrize("order", [1, 8])

@@ -16,13 +16,13 @@ pytestmark = quiet
 
 
 def plot_methods():
-    results = [result for name, result in gallery().items() if name not in ("tapered", "formula")]
-    for result in (*results, spectra()[0]):
+    results = {
+        key: result for key, result in gallery().items() if key not in ("tapered", "formula")
+    }
+    for key, result in (results | {"spectrum": spectra()[0]}).items():
         for name in dir(result):
-            if name.startswith("plot") and (result, name) != (
-                gallery()["yule-walker"],
-                "plot_forecast",
-            ):
+            needs_exog = name == "plot_forecast" and key in ("yule-walker", "appended")
+            if name.startswith("plot") and not needs_exog:
                 yield getattr(result, name)
 
 

@@ -36,7 +36,7 @@ def test_every_result_shows_its_summary():
 def test_names_stay_text():
     for name, result in gallery().items():
         summary = result.summary()
-        if name in ("formula", "ratio test"):  # these do not show the series' name
+        if name in ("formula", "appended", "ratio test"):  # these do not show the series' name
             continue
         assert NAME in summary.as_text(), name
         assert "&lt;b&gt;a_b &amp; $c$" in summary.as_html(), name

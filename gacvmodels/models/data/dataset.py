@@ -168,12 +168,14 @@ class ModelData(Stored):
     @cached_property
     def design(self) -> Array:
         """The design of the sample. A regressor may be missing where the series is."""
+        if self.implicit_mean and not self.regressors.names:
+            return np.broadcast_to(1.0, (self.nobs, 1))  # which takes no memory
         return self.design_from(0, self.regressors.matrix)
 
     @property
     def constant_weights(self) -> Array:
         """The combination of the regression coefficients that is the constant term."""
-        return self.design[0] * is_constant(self.design)
+        return self.design[0] * is_constant(self.design) if self.names else self.design[0]
 
     @cached_property
     def differenced(self) -> Differenced:
@@ -181,7 +183,8 @@ class ModelData(Stored):
         design = self.design
         if self.holes.size and design.size:
             design = np.column_stack([holes.filled(column) for column in design.T])
-        values = self.differencing.apply(holes.filled(self.series.values))
+        values = holes.filled(self.series.values) if self.holes.size else self.series.values
+        values = self.differencing.apply(values)
         return Differenced(values, self.differencing.apply(design.T).T)
 
     @cached_property
@@ -264,12 +267,13 @@ def aligned(
     Rows at either end in which anything is missing are trimmed. With `keep_end`, last rows that
     lack only the series are kept, as holes.
     """
-    column = as_column(endog, "y")
     if exog is None and not keep_end:
-        series = as_series(column, allow_missing=allow_missing)
-        leading = int(np.argmin(np.isnan(as_floats(column)))) if series.trimmed else 0
+        series, leading = as_series(endog, allow_missing=allow_missing), 0
+        if series.trimmed:
+            leading = int(np.argmin(np.isnan(as_floats(as_column(endog, "y")))))
         return series, Regressors(np.empty((series.nobs, 0)), [], {}), leading
 
+    column = as_column(endog, "y")
     frame = pd.DataFrame(index=column.index) if exog is None else as_frame(exog)
     if len(frame) != len(column):
         raise ValueError(

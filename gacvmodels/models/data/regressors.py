@@ -117,6 +117,8 @@ def check_count(count: int, nobs: int) -> None:
 
 def check_not_rounding_error(regressors: Regressors) -> None:
     """Refuse the sine at the Nyquist frequency, and warn of other columns that look as empty."""
+    if not regressors.names:
+        return
     sizes = np.fmax.reduce(np.abs(regressors.matrix), axis=0, initial=0.0)
     for name, size in zip(regressors.names, sizes, strict=True):
         sine = re.search(r"sin\((\d+),([\d.]+)\)", name)

@@ -14,6 +14,7 @@ from gacvmodels.core.periodogram import fourier_frequencies
 from gacvmodels.core.robust import remainder_variance, robust_covariance
 from gacvmodels.core.tapers import variance_inflation
 from gacvmodels.core.typing import Array
+from gacvmodels.models.data.regressors import is_constant
 from gacvmodels.models.forecaster import Forecaster
 from gacvmodels.models.specification import Specification
 from gacvmodels.spectra.factors import Term
@@ -27,7 +28,9 @@ def finite_jacobian(specification: Specification, terms: list[Term], freq: Array
     """Return ∂ ln f, with zero where f is itself zero or infinite."""
     with np.errstate(all="ignore"):
         rows = specification.jacobian(terms, freq)
-    return np.where(np.isfinite(rows), rows, 0.0)
+        if not np.isfinite(rows.sum()):
+            rows[~np.isfinite(rows)] = 0.0
+    return rows
 
 
 def expected_root(
@@ -105,6 +108,9 @@ def regression_inflation(forecaster: Forecaster) -> tuple[Array, Array]:
     if not forecaster.data.design.shape[1]:
         return np.empty((0, 0)), np.empty((0, 0))
     basis, triangle = np.linalg.qr(forecaster.whitened_design())
+    if is_constant(forecaster.data.differenced.design).all():
+        # A lone mean or drift weighs the whole sample, so the average variance serves for it.
+        return triangle, np.eye(1)
     leverage = np.square(basis).sum(axis=1)
     squares = np.square(forecaster.shocks) / np.mean(np.square(forecaster.shocks))
     free = leverage < _FITTED_EXACTLY

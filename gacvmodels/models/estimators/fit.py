@@ -10,7 +10,8 @@ from gacvmodels.core.series import Sample
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
 from gacvmodels.models.estimators.solver.whittle import MAX_ITERATIONS
-from gacvmodels.spectra.base import Spectrum
+from gacvmodels.spectra.families import CepstralSpectrum
+from gacvmodels.spectra.fitted import ModelSpectrum
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Fit(Stored):
     root: Array
     mean: float
     mean_root: Array | None
-    spectrum: Spectrum
+    spectrum: CepstralSpectrum | ModelSpectrum
     llf: float
     df_model: int
     converged: bool

@@ -39,10 +39,10 @@ def check_residuals_vary(residuals: Array, data: ModelData) -> None:
 def least_squares_weights(data: ModelData) -> Array:
     """Return the rows H for which the regression coefficients are H times the differences."""
     y, design = data.differenced
-    if is_constant(design).all():
+    if not data.names or is_constant(design).all():
         if data.differencing.lags:
             check_residuals_vary(y, data)
-        return 1 / (y.size * design.T)
+        return np.broadcast_to(1 / (y.size * design[:1].T), design.T.shape)
     scale = np.abs(design).max(axis=0)
     basis, triangle = np.linalg.qr(design / scale)
     weights = basis.T

@@ -15,7 +15,8 @@ from gacvmodels.core.typing import Array
 from gacvmodels.models.data.dataset import ModelData, Outline
 from gacvmodels.models.estimators.objective import Objective, WhittleObjective
 from gacvmodels.models.specification import Parameters, Specification
-from gacvmodels.spectra.base import Spectrum
+from gacvmodels.spectra.families import CepstralSpectrum
+from gacvmodels.spectra.fitted import ModelSpectrum
 
 CRITERIA = ("aic", "bic", "hqic", "aicc")
 _Self = TypeVar("_Self", bound="Likelihood")
@@ -26,7 +27,7 @@ class Estimates(NamedTuple):
 
     parameters: Parameters
     regression: Array
-    spectrum: Spectrum
+    spectrum: CepstralSpectrum | ModelSpectrum
     on_boundary: bool
 
 

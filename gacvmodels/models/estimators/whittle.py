@@ -138,11 +138,13 @@ class WhittleLikelihood(Likelihood):
     @cached_property
     def regression(self) -> Array:
         """The regression coefficients, any implicit mean first."""
-        return self.weights @ self.data.differenced.values
+        return np.einsum("kt,t->k", self.weights, self.data.differenced.values)
 
     def _errors_at(self, regression: Array) -> Array:
         """Return the differenced errors, given the coefficients of the design's last columns."""
         values, design = self.data.differenced
+        if not self.specification.regressors:
+            return values - regression.sum()  # the mean, if there is one
         return values - design[:, design.shape[1] - regression.size :] @ regression
 
     @cached_property

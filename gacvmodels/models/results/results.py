@@ -56,7 +56,7 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         LikelihoodModelResults.__init__(self, model, fit.params.copy(), covariance, scale=1.0)
         self._estimator, self._fit, self._kept_checks = estimator_of(model), fit, checks
         self._fitted = FittedModel(self._estimator.likelihood, fit)
-        self.spectrum, self.sigma2 = fit.spectrum, self._fitted.parameters.sigma2
+        self.spectrum, self.sigma2 = fit.spectrum, fit.spectrum.sigma2
         self.order, self.nobs, self.param_names = model.order, model.nobs, model.param_names
         observations = self._fitted.likelihood.nobs - self._fitted.outline.missing
         self.df_model, self.df_resid = fit.df_model, observations - fit.df_model
