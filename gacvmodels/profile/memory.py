@@ -84,7 +84,7 @@ class LongMemory(Summarised):
         Whether ``"profile"`` weights each power by the inverse of its variance.
     cov_type : {"nonrobust", "robust"}
         ``"robust"`` allows for changing volatility. For ``"profile"`` it uses a wild bootstrap,
-        which also corrects `d` for bias. ``"iid"`` is another name for the default.
+        which also corrects ``d`` for bias. ``"iid"`` is another name for the default.
     draws : int
         The number of bootstrap draws.
     rng : int, Generator or None
@@ -97,7 +97,7 @@ class LongMemory(Summarised):
     pvalue : float
         That of the two-sided test that d = 0.
     sigma2 : float
-        The prediction error variance of fractional noise with this `d`.
+        The prediction error variance of fractional noise with this ``d``.
     pool, bandwidth, nobs : int
         The settings used, and the number of observations after trimming.
     method, cov_type : str
@@ -111,9 +111,9 @@ class LongMemory(Summarised):
     VolatilityWarning
         If volatility changes, and ``cov_type="robust"`` alters the verdict on d = 0.
     NonStationaryWarning
-        If `d` is 1/2 or more, unless the method is ``"exact-local"``.
+        If ``d`` is 1/2 or more, unless the method is ``"exact-local"``.
     BoundaryWarning
-        If `d` is at an end of the range searched: -1 to 1, or -1 to 2 for ``"exact-local"``.
+        If ``d`` is at an end of the range searched: -1 to 1, or -1 to 2 for ``"exact-local"``.
 
     Notes
     -----
@@ -255,11 +255,11 @@ class LongMemory(Summarised):
 
     @property
     def spectrum(self) -> ARFIMASpectrum:
-        """The spectrum of fractional noise with this `d`, if it is stationary."""
+        """The spectrum of fractional noise with this ``d``, if it is stationary."""
         return ARFIMASpectrum(d=self.d, sigma2=self.sigma2)
 
     def to_frame(self, *, alpha: float = 0.05) -> pd.DataFrame:
-        """Return `d` with its standard error and interval.
+        """Return ``d`` with its standard error and interval.
 
         Parameters
         ----------
@@ -274,7 +274,7 @@ class LongMemory(Summarised):
         return estimate_frame(np.array([self.d]), np.array([self.bse]), ["d"], alpha)
 
     def conf_int(self, alpha: float = 0.05) -> Interval:
-        """Return a normal interval for `d`.
+        """Return a normal interval for ``d``.
 
         Parameters
         ----------
@@ -329,7 +329,7 @@ class LongMemory(Summarised):
         Returns
         -------
         DataFrame
-            ``d``, ``std err``, ``lower`` and ``upper``, by bandwidth.
+            ```d```, ``std err``, ``lower`` and ``upper``, by bandwidth.
 
         Examples
         --------

@@ -271,12 +271,15 @@ class YuleWalker(Estimator):
         Without pooling, only the covariance changes. A pooled estimate is biased too, so a wild
         bootstrap corrects the spectral parameters and gives their covariance.
         """
-        sandwich = super().robust(fit)
         if self.pool == 1:
-            return sandwich
+            return super().robust(fit)
         spec, draws = self.specification, fit.options.draws
         spectrum, spectral = self._corrected(FittedModel(self.likelihood, fit), draws)
         estimates = self._estimates(spectrum)
+        # The errors of the regression follow from the corrected spectrum.
+        usual = self.likelihood.completed_root(self._gaussian_root(self.power), estimates, 0.0)
+        llf = self.likelihood.loglike(estimates.parameters)
+        sandwich = super().robust(self.record(estimates, usual, llf, True, fit.options, fit.notes))
         spectral *= spec.per_log_scale(spectrum.sigma2)[:, None]
         note = (
             f"A wild bootstrap of {draws.count} draws gives the standard errors of the spectrum, "
@@ -288,12 +291,9 @@ class YuleWalker(Estimator):
             mean_root = np.r_[sandwich.mean_root, np.zeros(len(spectral))]
         return replace(
             sandwich,
-            params=spec.join(estimates.parameters),
             root=root,
             mean_root=mean_root,
-            spectrum=spectrum,
-            llf=self.likelihood.loglike(estimates.parameters),
-            on_boundary=estimates.on_boundary,
+            usual=fit,
             notes=[*fit.notes, note],
         )
 

@@ -130,7 +130,7 @@ def _time_axis(ax: Axes, index: pd.Index) -> Any:
         return times.to_numpy()
     from matplotlib import dates
 
-    locator = dates.AutoDateLocator(maxticks=8)
+    locator = dates.AutoDateLocator(minticks=3, maxticks=8)
     ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
     ax.set_xlabel("Date")
     periods = isinstance(times, pd.PeriodIndex)
