@@ -1,8 +1,9 @@
-"""Optional progress bars."""
+"""Long work: its progress bars, and the limit on its duration."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from bisect import bisect
+from collections.abc import Callable, Iterable, Iterator
 from time import monotonic
 from typing import TypeVar
 
@@ -14,6 +15,20 @@ _Item = TypeVar("_Item")
 
 #: The seconds that work may run in silence when the user has not chosen.
 _PATIENCE = 3.0
+#: Work is refused if it is estimated to take more seconds than this.
+_MAX_SECONDS = 3600.0
+
+
+def check_duration(
+    seconds: Callable[[int], float], order: int, name: str, size: str, remedy: str
+) -> None:
+    """Refuse an order whose estimated `seconds` run to hours, stating the highest that does not."""
+    if seconds(order) > _MAX_SECONDS:
+        highest = bisect(range(order), _MAX_SECONDS, key=seconds) - 1
+        raise ValueError(
+            f"{name}={order} would take hours or longer, for {size}. Lower it to {highest} at "
+            f"most, or {remedy}."
+        )
 
 
 def track(items: Iterable[_Item], progress: bool | None, total: int, unit: str) -> Iterable[_Item]:

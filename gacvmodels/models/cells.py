@@ -11,13 +11,11 @@ import numpy as np
 
 from gacvmodels.core.arguments import check_memory
 from gacvmodels.core.exceptions import ConvergenceWarning, warn
-from gacvmodels.core.periodogram import count_frequencies
-from gacvmodels.core.progress import track
+from gacvmodels.core.progress import check_duration, track
 from gacvmodels.core.typing import Array
 from gacvmodels.models.base import SpectralModel, estimator_of, model_with
 from gacvmodels.models.estimators import covariance
-from gacvmodels.models.estimators.grid import search_orders
-from gacvmodels.models.estimators.solver.search import check_search_cost
+from gacvmodels.models.estimators.grid import check_cost, search_orders
 from gacvmodels.models.forecaster import Forecaster
 from gacvmodels.models.specification import Parameters, Specification
 from gacvmodels.spectra.factors import Term
@@ -98,7 +96,7 @@ class GLCMCells(Cells):
         super().__init__(model)
         estimator, orders = self._estimator, model.order + 1
         self.grid = estimator.default_links() if grid is None else grid
-        check_search_cost(self.grid, model.order, count_frequencies(estimator.likelihood.nobs))
+        check_cost(estimator, self.grid)
         check_memory(8 * self.grid.size * orders**2, f"{self.grid.size} links by {orders} orders")
         self._columns = list(track(search_orders(estimator, self.grid), progress, orders, "order"))
         self.llf = estimator.likelihood.llf(np.column_stack([c.loss for c in self._columns]))
@@ -134,6 +132,15 @@ class YuleWalkerCells(Cells):
     def __init__(self, model: SpectralModel, grid: Array, progress: bool | None) -> None:
         super().__init__(model)
         self.grid, orders = grid, np.arange(model.order + 1)
+        nobs = self._estimator.likelihood.nobs
+        # At each power, every order is stepped up and evaluated at every frequency.
+        check_duration(
+            lambda order: 1e-9 * grid.size * order * (nobs * (10 + 0.1 * order) + order**2),
+            model.order,
+            "max_order",
+            f"{grid.size:,} powers and {nobs:,} observations",
+            "try fewer powers",
+        )
         powers = track(grid, progress, grid.size, "power")
         self.llf = np.array([self._estimator.likelihoods(power, orders) for power in powers])
 

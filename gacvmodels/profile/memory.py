@@ -329,7 +329,7 @@ class LongMemory(Summarised):
         Returns
         -------
         DataFrame
-            ```d```, ``std err``, ``lower`` and ``upper``, by bandwidth.
+            ``d``, ``std err``, ``lower`` and ``upper``, by bandwidth.
 
         Examples
         --------

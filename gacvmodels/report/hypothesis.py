@@ -56,16 +56,22 @@ class LikelihoodRatioTest(HypothesisTest):
     Attributes
     ----------
     statistic : float
-        Twice the loss of log-likelihood, after any taper correction.
+        Twice the loss of log-likelihood, after any correction for a taper or for volatility.
     df : int
         The number of restrictions.
     pvalue : float
         From the chi-square distribution.
+    cov_type : str
+        ``"robust"`` if the statistic allows for changing volatility.
     """
 
-    _stored: ClassVar = {"df": "df"}
+    _stored: ClassVar = {"df": "df", "cov_type": "cov_type"}
+    cov_type = "nonrobust"
 
-    def __init__(self, statistic: float, df: int, null: str, alternative: str) -> None:
+    def __init__(
+        self, statistic: float, df: int, null: str, alternative: str, cov_type: str = "nonrobust"
+    ) -> None:
+        self.cov_type = cov_type
         self.statistic, self.df = max(float(statistic), 0.0), df
         self.pvalue = float(special.chdtrc(df, self.statistic))
         self.null, self.alternative = null, alternative
@@ -75,4 +81,5 @@ class LikelihoodRatioTest(HypothesisTest):
 
     def summary(self) -> Summary:
         """Return the summary of the test."""
-        return self._report("Likelihood-Ratio Test", {"Distribution": f"chi2({self.df})"})
+        facts = {"Distribution": f"chi2({self.df})", "Covariance Type": self.cov_type}
+        return self._report("Likelihood-Ratio Test", facts)

@@ -97,7 +97,8 @@ def legend_above(ax: Axes) -> None:
     """Set a legend in two columns, in space cleared above the data."""
     rows = math.ceil(len(set(ax.get_legend_handles_labels()[1])) / 2)
     low, high = ax.get_ylim()
-    ax.set_ylim(low, high + (0.05 + 0.11 * rows) * (high - low))
+    # Autoscaling stays on, so that a panel which shares this axis can still widen it.
+    ax.set_ylim(low, high + (0.05 + 0.11 * rows) * (high - low), auto=None)
     legend(ax, loc="upper right", ncols=2, frameon=False, fontsize="small", columnspacing=1.0)
 
 

@@ -159,6 +159,8 @@ def test_defaults_keep_their_numbers_and_say_when_they_mislead(rng):
             test(usual)
         test(sandwich)
     assert sandwich.test_gof().cov_type == sandwich.test_whiteness().cov_type == "robust"
+    for test in (sandwich.compare_lr_test(white), sandwich.profile().test(0)):
+        assert "Covariance Type: robust" in words(test)
     widths = [np.ptp(np.log(res.spectral_conf_int(0.1).to_numpy())) for res in (usual, sandwich)]
     assert widths[1] > widths[0]
     assert 'cov_type="robust"' not in words(gm.GLCM(rng.standard_normal(1000), 1, lam=-1).fit())

@@ -307,6 +307,8 @@ EXACT = {"likelihood": "exact"}
         (lambda y: gm.GLCM(y, 10**9), "too short for order"),
         (lambda y: gm.GLCM(y, 1, ma=10**9), "too short for the number of coefficients"),
         (lambda y: gm.GLCM(y, 1, diff=12), r"Seasonal\(12, 0, diff=1\)"),
+        (lambda y: gm.glcm_select_order(y, 150, diff=1, **EXACT), "would take hours.*21 links"),
+        (lambda y: gm.gyw_select_order(np.resize(y, 99_991), 2500, pool=1), "would take hours"),
         (lambda y: gm.GLCM(y, 1, d=0.5), "diff=1"),
         (lambda y: gm.GLCM(y, 1, d=1.2), r"diff=1 with d=0\.2"),
         (lambda y: gm.GLCM(y, 1, d=-0.5), "Lower diff"),

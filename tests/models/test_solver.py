@@ -155,3 +155,10 @@ def test_a_boundary_fit_says_so():
     assert res.on_boundary
     assert np.isfinite(res.bse).all()
     assert "boundary" in str(res.summary())
+
+
+@quiet
+def test_an_estimated_link_keeps_the_maximum_of_a_rugged_likelihood():
+    growth = np.log(paper_series("us_indpro_nsa")).diff().diff(12)
+    best = gm.glcm_select_order(growth, 9).llf[9].max()
+    assert gm.GLCM(growth, 9).fit().llf > best - 1e-3

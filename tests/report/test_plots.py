@@ -173,3 +173,13 @@ def test_diagnostics_follow_the_covariance(rng):
         bands = gm.RobustACF(res.standardised_resid).bands().iloc[:, :2]
         assert_allclose(drawn_band(correlogram)[1], bands)
         assert_allclose(drawn_band(fit)[1], res.test_gof().local_ratios().iloc[:, 1:])
+
+
+def test_a_second_panel_on_a_shared_axis_is_not_clipped():
+    y = gm.ARFIMASpectrum(ar=[0.9, -0.6]).simulate(300, rng=0)
+    _, axes = pyplot.subplots(1, 2, sharey=True)
+    for power, ax in zip((0.5, 3), axes, strict=True):
+        gm.GACF(y, power=power, nlags=8).plot(ax=ax)
+    limits = gm.GACF(y, power=3, nlags=8).conf_int().iloc[1:]
+    low, high = axes[1].get_ylim()
+    assert low < limits["lower"].min() < limits["upper"].max() < high

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gacvmodels.core.periodogram import count_frequencies
+from gacvmodels.core.progress import check_duration
 from gacvmodels.core.typing import Array
 from gacvmodels.models.estimators.maximum import MaximumLikelihood
 from gacvmodels.models.estimators.search import Search
-from gacvmodels.models.estimators.solver.search import search_grid
+from gacvmodels.models.estimators.solver.search import check_search_cost, search_grid
 from gacvmodels.models.estimators.solver.whittle import MAX_ITERATIONS, WhittleLoss
 from gacvmodels.models.specification import Specification
 from gacvmodels.spectra.factors import Term
@@ -23,6 +25,22 @@ class Column(NamedTuple):
     shapes: Array
     loss: Array
     converged: Array
+
+
+def check_cost(estimator: MaximumLikelihood, lams: Array) -> None:
+    """Refuse a grid that would take hours."""
+    order, nobs = estimator.specification.order, estimator.likelihood.nobs
+    check_search_cost(lams, order, count_frequencies(nobs))
+    if estimator.is_one_factor_whittle:
+        return
+
+    def seconds(highest: int) -> float:
+        # A cell takes about 30 evaluations, each of which finds roots and passes over the data.
+        orders = np.arange(1.0, highest + 1)
+        return 30 * lams.size * float(np.sum(1e-3 + 3e-7 * nobs + 1e-5 * orders**2))
+
+    size = f"{lams.size:,} links and {nobs:,} observations"
+    check_duration(seconds, order, "max_order", size, "try fewer links")
 
 
 def search_orders(estimator: MaximumLikelihood, lams: Array) -> Iterator[Column]:

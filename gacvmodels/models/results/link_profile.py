@@ -35,12 +35,14 @@ def refuse_likelihood_ratio() -> NotImplementedError:
     return NotImplementedError(_NO_LIKELIHOOD_RATIO)
 
 
-def ratio_test(profile: Profile, lam: float, name: str, value: float) -> LikelihoodRatioTest:
+def ratio_test(
+    profile: Profile, lam: float, name: str, value: float, cov_type: str
+) -> LikelihoodRatioTest:
     """Test the link `lam` against the best. The user knows it as ``name = value``."""
     path, correction, robust_correction = profile
     deviance = 2 * (path.loss_at(lam) - path.best_loss)
     hypotheses = f"{name} = {value:g}", f"{name} has another value"
-    test = LikelihoodRatioTest(deviance / correction, 1, *hypotheses)
+    test = LikelihoodRatioTest(deviance / correction, 1, *hypotheses, cov_type)
     if robust_correction is not None:
         robust = LikelihoodRatioTest(deviance / robust_correction, 1, *hypotheses)
         warn_if_verdict_changes(f"The test of {hypotheses[0]}", test.pvalue, robust.pvalue)
@@ -222,7 +224,7 @@ class GLCMProfile(LinkProfile):
         """
         lam = as_link(value, "value")
         profile = Profile(self._path, self._correction, self._robust_correction)
-        return ratio_test(profile, lam, self._name, lam)
+        return ratio_test(profile, lam, self._name, lam, self._cov_type)
 
     def _inference(self) -> tuple[dict[str, Any], list[str]]:
         interval = self._interval(0.05)

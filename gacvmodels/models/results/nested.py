@@ -25,7 +25,7 @@ def likelihood_ratio_test(
 
     def scaled(robust: FittedModel, usual: FittedModel) -> LikelihoodRatioTest:
         ratio = _wald(robust, null) / max(_wald(usual, null), 1e-300)
-        return LikelihoodRatioTest(statistic * ratio, len(null), *hypotheses)
+        return LikelihoodRatioTest(statistic * ratio, len(null), *hypotheses, "robust")
 
     if full.fit.usual is not None:
         return scaled(full, FittedModel(full.likelihood, full.fit.usual))

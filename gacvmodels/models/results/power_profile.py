@@ -107,7 +107,7 @@ class PowerProfile(LinkProfile):
         LikelihoodRatioTest
         """
         power = as_link(value, "value")
-        return ratio_test(self._maximised, -power, "power", power)
+        return ratio_test(self._maximised, -power, "power", power, self._options.cov_type)
 
     def _inference(self) -> tuple[dict[str, Any], list[str]]:
         notes = [
@@ -120,7 +120,7 @@ class PowerProfile(LinkProfile):
                 "The likelihood is higher nearer zero, where the equations are centred. Centring "
                 f"itself raises it, so a gain of less than {CLEAR_GAIN:g} does not move the best."
             )
-        return {}, notes
+        return {"Covariance Type": self._options.cov_type}, notes
 
     def plot_spectra(self, *, x: str = "frequency", ax: Axes | None = None) -> Figure:
         """Plot the fitted spectral density against frequency and power.

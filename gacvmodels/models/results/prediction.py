@@ -22,7 +22,7 @@ _CONDITIONAL = (
     "The fitted process has infinite variance, or nearly, so it is taken to start from its mean "
     "at the first observation."
 )
-#: The derivatives of a forecast are central differences over no longer a step in any coefficient.
+#: A forecast's derivatives are central differences, and no coefficient moves further than this.
 _STEP = 1e-5
 
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from bisect import bisect
 from collections.abc import Iterator
 
 import numpy as np
 
 from gacvmodels.core import polynomials
-from gacvmodels.core.progress import track
+from gacvmodels.core.progress import check_duration, track
 from gacvmodels.core.typing import Array
 from gacvmodels.models.estimators.solver import starts
 from gacvmodels.models.estimators.solver.beams import SAME
@@ -24,8 +23,6 @@ _MAX_ORDINATES = 8192
 #: Above this order, neighbouring links share out the starts. That halves the time, and now and
 #: then misses a maximum that is slightly higher.
 _FULL_SEARCH_ORDER = 12
-#: A search is refused if `search_seconds` exceeds this.
-_MAX_SECONDS = 3600.0
 
 
 def _coarse(objective: WhittleLoss) -> WhittleLoss:
@@ -52,15 +49,13 @@ def search_seconds(lams: Array, order: int, ordinates: int) -> float:
 
 def check_search_cost(lams: Array, order: int, ordinates: int, name: str = "max_order") -> None:
     """Refuse a search over these links that would take hours. `name` is the order's argument."""
-    seconds = search_seconds(lams, order, ordinates)
-    if seconds <= _MAX_SECONDS:
-        return
-    highest = bisect(range(order), _MAX_SECONDS, key=lambda k: search_seconds(lams, k, ordinates))
     links = "one link" if lams.size == 1 else f"{lams.size:,} links"
-    raise ValueError(
-        f"{name}={order} would take hours or longer, for {links} and "
-        f"{ordinates:,} frequencies. Lower it to {highest - 1} at most, or try fewer links. "
-        "Links from -1 to 0 are by far the quickest."
+    check_duration(
+        lambda k: search_seconds(lams, k, ordinates),
+        order,
+        name,
+        f"{links} and {ordinates:,} frequencies",
+        "try fewer links. Links from -1 to 0 are by far the quickest",
     )
 
 
