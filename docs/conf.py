@@ -24,7 +24,8 @@ html_show_copyright = False
 
 autodoc_typehints = "none"
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+# Listed like parameters, attributes may share a line. Sphinx would take all but the last for a type.
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
 
 # Each page runs in an empty namespace, so its examples must import all that they use.

@@ -92,8 +92,10 @@ class LongMemory(Summarised):
 
     Attributes
     ----------
-    d, bse : float
-        The estimate and its standard error.
+    d : float
+        The estimate.
+    bse : float
+        Its standard error.
     pvalue : float
         That of the two-sided test that d = 0.
     sigma2 : float
