@@ -24,7 +24,7 @@ html_show_copyright = False
 
 autodoc_typehints = "none"
 napoleon_google_docstring = False
-# Listed like parameters, attributes may share a line. Sphinx would take all but the last for a type.
+# Listed like parameters, attributes may share a line. Otherwise Sphinx misreads them as types.
 napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
 
