@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+import patsy
 import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tsa.deterministic import DeterministicProcess
@@ -205,6 +206,17 @@ def test_a_stand_in_for_a_stored_function_is_checked(frame, monkeypatch):
         restored.forecast(12, exog=frame[120:])
     monkeypatch.setattr(sys.modules["__main__"], "wave", wave)
     assert restored.forecast(12, exog=frame[120:]).equals(res.forecast(12, exog=frame[120:]))
+
+
+def test_categories_may_print_otherwise_after_loading(frame, monkeypatch):
+    data = frame.assign(g=pd.cut(frame.z, [-9, 0, 1, 9]))
+    res = fit("y ~ x + C(g)", data[:120])
+    expected, saved = res.forecast(12, exog=data[120:]), pickle.dumps(res)
+    name_level = patsy.contrasts._name_levels
+    monkeypatch.setattr(
+        patsy.contrasts, "_name_levels", lambda prefix, levels: name_level("new " + prefix, levels)
+    )
+    assert_allclose(pickle.loads(saved).forecast(12, exog=data[120:]), expected)
 
 
 def test_names_and_methods_of_other_libraries_do_not_crash(frame):

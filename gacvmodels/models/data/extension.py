@@ -227,9 +227,11 @@ def _checked_formula(data: ModelData) -> Formula:
     same = _agree(known, columns.reindex(columns=names).to_numpy())
     if same_response and same.all():
         return formula
-    if same_response and formula.training_lost and not stand_ins:
+    renamed = not set(names) <= set(columns)
+    if same_response and (formula.training_lost or renamed) and not stand_ins:
         learnt = np.c_[np.ones(data.nobs), columns]
-        recoding = np.linalg.lstsq(learnt, known, rcond=None)[0]
+        complete = np.isfinite(np.c_[learnt, known]).all(axis=1)
+        recoding = np.linalg.lstsq(learnt[complete], known[complete], rcond=None)[0]
         if _agree(known, learnt @ recoding).all():
             return replace(formula, recoding=pd.DataFrame(recoding, columns=names))
 

@@ -45,7 +45,8 @@ class Formula(Stored):
 
     Storage format 1 kept only the latest data. A formula from such a file has `training_lost`,
     and may need the matrix `recoding` to turn a constant and the columns that it has learnt into
-    those that were fitted.
+    those that were fitted. So does one whose columns are named otherwise after loading, because
+    another release of pandas or NumPy prints its categories differently.
     """
 
     text: str
