@@ -97,7 +97,7 @@ def test_parameter_uncertainty_in_short_samples(rng, options, ar, ma):
 
 @pytest.mark.parametrize("nobs", [50, 1000])
 def test_the_summarys_check_of_volatility(mc, nobs):
-    mc.size(lambda: volatility_test(mc.rng.standard_t(3, nobs))[2], replications=100, band=SIZE)
+    mc.size(lambda: volatility_test(mc.rng.standard_t(3, nobs))[2], replications=1000, band=SIZE)
 
 
 def test_the_summarys_checks_find_what_is_wrong(rng):
