@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import signal
+from scipy import fft, signal
 from scipy.linalg.blas import drotm
 
 from gacvmodels.core.arguments import default_lags
+from gacvmodels.core.filters import circular_convolve
+from gacvmodels.core.periodogram import count_frequencies
 from gacvmodels.core.polynomials import step_up
 from gacvmodels.core.typing import Array
 
@@ -51,9 +53,17 @@ class Autoregression:
         """Return the residuals that have a full set of lags."""
         return np.convolve(values - values.mean(), self.polynomial, mode="valid")
 
-    def log_shape(self, freq: Array) -> Array:
-        """Return the log spectrum, up to a constant."""
-        return -2 * np.log(np.abs(np.polyval(self.polynomial[::-1], np.exp(-1j * freq))))
+    def circular_residuals(self, values: Array) -> Array:
+        """Return a residual for every observation, taking the first lags from the series' end.
+
+        Their periodogram is exactly that of the series over the spectrum of the autoregression.
+        """
+        return circular_convolve(values - values.mean(), self.polynomial)
+
+    def log_shape(self, nobs: int) -> Array:
+        """Return the log spectrum, up to a constant, at the Fourier frequencies inside (0, π)."""
+        gain = fft.rfft(self.polynomial, nobs)[1 : count_frequencies(nobs) + 1]
+        return -np.log(np.square(gain.real) + np.square(gain.imag))
 
     def solve(self, rows: Array) -> Array:
         """Multiply each row by the inverse of the autocovariance matrix, up to a constant."""

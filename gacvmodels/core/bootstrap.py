@@ -81,9 +81,9 @@ class WildBootstrap:
     def from_pilot(cls, values: Array, pilot: Autoregression, draws: Draws) -> WildBootstrap:
         """Bootstrap a series for which there is no model, through a pilot autoregression."""
         periodogram = Periodogram.of(values)
-        log_shape = pilot.log_shape(periodogram.frequencies)
+        log_shape = pilot.log_shape(values.size)
         shape = np.exp(log_shape - log_shape.mean()) * (periodogram.ordinates > 0)
-        return cls(circular_residuals(values, pilot), draws, shape)
+        return cls(pilot.circular_residuals(values), draws, shape)
 
     @property
     def expected(self) -> Periodogram:
@@ -158,12 +158,3 @@ def variance_over_signs(
     by_gap = signal.correlate(row, row)[row.size - 1 :]
     by_gap[1:] *= 2
     return float(by_gap @ overlap[: row.size] + signal.convolve(row, row) @ overlap)
-
-
-def circular_residuals(values: Array, pilot: Autoregression) -> Array:
-    """Return a residual for every observation, taking the first lags from the end of the series.
-
-    Their periodogram is exactly that of the series over the pilot's spectrum.
-    """
-    gain = fft.rfft(pilot.polynomial, values.size)
-    return fft.irfft(fft.rfft(values - values.mean()) * gain, values.size)

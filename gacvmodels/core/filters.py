@@ -22,6 +22,19 @@ def convolve(values: Array, kernel: Array) -> Array:
     return fft.irfft(fft.rfft(values, size) * fft.rfft(kernel, size), size)[..., :length]
 
 
+def circular_convolve(values: Array, kernel: Array) -> Array:
+    """Return ``Σ_k kernel[k] values[t - k]``, taking the past of a series from its end."""
+    nobs, reach = values.size, kernel.size - 1
+    if kernel.size > _SHORT_KERNEL and fft.next_fast_len(nobs) == nobs:
+        return fft.irfft(fft.rfft(values) * fft.rfft(kernel, nobs), nobs)
+    wrapped = np.concatenate([values[nobs - reach :], values])
+    if kernel.size <= _SHORT_KERNEL:
+        return np.convolve(wrapped, kernel, mode="valid")
+    # Wrapping the series by hand allows a length at which the FFT is quick.
+    size = fft.next_fast_len(wrapped.size, real=True)
+    return fft.irfft(fft.rfft(wrapped, size) * fft.rfft(kernel, size), size)[reach : wrapped.size]
+
+
 def correlate(values: Array, kernel: Array) -> Array:
     """Return ``Σ_k kernel[k] values[t + k]`` for each t at which the whole kernel fits."""
     count = values.shape[-1] - kernel.size + 1

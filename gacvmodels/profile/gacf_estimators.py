@@ -12,16 +12,12 @@ from scipy import special
 from gacvmodels.core import polynomials
 from gacvmodels.core.arguments import check_memory
 from gacvmodels.core.autoregression import Autoregression, innovation_kurtosis
-from gacvmodels.core.bootstrap import Draws, Moments, WildBootstrap, circular_residuals
-from gacvmodels.core.gamma import (
-    log_moment_ratio,
-    log_power_mean,
-    power_covariance,
-    variance_factor,
-)
+from gacvmodels.core.bootstrap import Draws, Moments, WildBootstrap
+from gacvmodels.core.gamma import log_moment_ratio, log_power_mean, variance_factor
 from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.pooling import PooledPeriodogram
-from gacvmodels.core.robust import robust_covariance
+from gacvmodels.core.robust import standardise
+from gacvmodels.core.robust_cosines import CosineWeights, cosine_covariance, cosine_variances
 from gacvmodels.core.typing import Array
 
 
@@ -206,25 +202,38 @@ class Robust(Estimator):
 class Sandwich(Robust):
     """The analytic robust covariance, for a pool of one."""
 
-    def _weights(self, power: float) -> Array:
-        """Return the derivatives of ``ln γ_0, ρ_1, …, ρ_K`` in the logs of the ordinates."""
-        freq = self.pooled.frequencies
-        shares = special.softmax(power * self._pilot.log_shape(freq))
-        rows = np.cos(np.outer(np.arange(self.nlags + 1), freq))
-        rows[1:] -= (rows[1:] @ shares)[:, None]
-        rows *= power * shares
-        return rows
+    @cached_property
+    def _shocks(self) -> Array:
+        return standardise(self._pilot.circular_residuals(self.values))
+
+    def _weights(self, power: float, totals: Array) -> CosineWeights:
+        """Return derivatives in the logs of the ordinates, over the power, for each lag.
+
+        A total of zero gives the derivative of ρ_k, and a total of ρ_k that of γ_k, over γ_0.
+        """
+        shares = special.softmax(power * self._pilot.log_shape(self.values.size))
+        return CosineWeights(shares, totals, power, self.values.size)
 
     def _joint(self, powers: list[float]) -> Array:
-        count = len(powers) * (self.nlags + 1)
-        check_memory(6 * count * self.values.size, f"A robust covariance of {self.nlags} lags")
-        weights = np.vstack([self._weights(power) for power in powers])
-        linear = robust_covariance(weights, circular_residuals(self.values, self._pilot))
-        # What is not linear in the ordinates depends on both powers, and not on volatility.
-        grid = np.array(powers)
-        remainder = power_covariance(1, grid[:, None], grid) - 1
-        by_row = np.kron(remainder, np.ones((self.nlags + 1, self.nlags + 1)))
-        return linear + by_row * (weights @ weights.T)
+        only_first = np.eye(1, self.nlags + 1)[0]
+        sets = [self._weights(power, only_first) for power in powers]
+        scales = np.repeat(powers, self.nlags + 1)
+        return np.outer(scales, scales) * cosine_covariance(sets, self._shocks)
+
+    def _variances(self, totals: Array) -> Array:
+        return self.power**2 * cosine_variances(self._weights(self.power, totals), self._shocks)
+
+    @cached_property
+    def _own_variances(self) -> Array:
+        return np.r_[0.0, self._variances(np.zeros(self.nlags + 1))[1:]]
+
+    def var_gacv(self) -> Array:
+        """Return the variances of the GACV."""
+        return self._variances(self.gacf)
+
+    def var_gacf(self) -> Array:
+        """Return the variances of the GACF."""
+        return self._own_variances
 
 
 class Bootstrap(Robust):

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft, optimize, signal, special
 
 from gacvmodels.core.autoregression import Autoregression
-from gacvmodels.core.bootstrap import Draws, circular_residuals, variance_over_signs
+from gacvmodels.core.bootstrap import Draws, variance_over_signs
 from gacvmodels.core.periodogram import Periodogram, fourier_transform
 from gacvmodels.core.robust import robust_covariance, standardise
 from gacvmodels.core.typing import Array
@@ -82,7 +82,7 @@ class Estimator(ABC):
     def innovations(self) -> Array:
         """The fractional differences, less any short-run dynamics."""
         pilot = Autoregression(self.differences, penalty=math.log(self.values.size))
-        return circular_residuals(self.differences, pilot)
+        return pilot.circular_residuals(self.differences)
 
     def prediction_variance(self, d: float) -> float:
         """Return σ² for fractional noise with this d."""

@@ -80,7 +80,7 @@ class ProfileEstimator:
         """Return ln v_p with its covariance, which for contrasts must come from a `smooth` fit."""
         logs = self.logs(powers)
         if smooth:
-            shape = np.exp(self.pilot.log_shape(self.periodogram.frequencies))
+            shape = np.exp(self.pilot.log_shape(self.values.size))
             covariance = model_covariance(shape, self.pool, powers)
         else:
             covariance = sample_covariance(self.pooled.logs, self.pool, powers)

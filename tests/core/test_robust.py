@@ -6,7 +6,14 @@ from numpy.testing import assert_allclose
 from scipy import signal, special
 
 from gacvmodels.core.exceptions import VolatilityWarning
-from gacvmodels.core.robust import as_cov_type, lag_covariance, long_run_variance, robust_covariance
+from gacvmodels.core.robust import (
+    as_cov_type,
+    lag_covariance,
+    long_run_variance,
+    robust_covariance,
+    standardise,
+)
+from gacvmodels.core.robust_cosines import CosineWeights, cosine_covariance, cosine_variances
 from gacvmodels.core.volatility import volatility_matters, warn_if_verdict_changes
 from tests.helpers import Z95, arma, slow
 from tests.volatility import KINDS, innovations, stream
@@ -116,3 +123,17 @@ def test_only_a_changed_verdict_warns():
     warn_if_verdict_changes("The test", 0.06, 0.5)
     with pytest.warns(VolatilityWarning, match='0.3 with cov_type="robust"'):
         warn_if_verdict_changes("The test", 0.001, 0.3)
+
+
+@pytest.mark.parametrize(("nobs", "nlags"), [(5, 1), (40, 18), (41, 19), (9000, 30), (8209, 3)])
+def test_the_recursion_over_lags_gives_the_general_covariance(rng, nobs, nlags):
+    shocks, freq = standardise(innovations(rng, "break", nobs)), frequencies(nobs)
+    totals = rng.standard_normal(nlags + 1)
+    # A peak at zero makes the weights reach all the way to the gap of n/2.
+    shares = special.softmax(-1.5 * np.log(freq) + rng.standard_normal(freq.size))
+    cosines = np.cos(np.outer(np.arange(nlags + 1), freq))
+    rows = shares * (cosines - (cosines @ shares - totals)[:, None])
+    expected = robust_covariance(rows, shocks, power=0.5)
+    weights = CosineWeights(shares, totals, 0.5, nobs)
+    assert_allclose(cosine_covariance([weights], shocks), expected, atol=1e-12)
+    assert_allclose(cosine_variances(weights, shocks), np.diag(expected))

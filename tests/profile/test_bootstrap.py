@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from gacvmodels.core.autoregression import Autoregression
-from gacvmodels.core.bootstrap import Draws, WildBootstrap, circular_residuals
+from gacvmodels.core.bootstrap import Draws, WildBootstrap
 from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.pooling import PooledPeriodogram, log_power_means
 from tests.helpers import arma, periodogram
@@ -52,9 +52,9 @@ def test_memory_does_not_grow_with_the_draws(rng):
 def test_circular_residuals_divide_the_periodogram_by_the_pilot(rng):
     y = arma(rng, 301, ar=[0.7])
     pilot = Autoregression(y)
-    freq, ordinates = periodogram(y)
-    found = periodogram(circular_residuals(y, pilot))[1]
-    assert_allclose(found * np.exp(pilot.log_shape(freq)), ordinates)
+    ordinates = periodogram(y)[1]
+    found = periodogram(pilot.circular_residuals(y))[1]
+    assert_allclose(found * np.exp(pilot.log_shape(y.size)), ordinates)
 
 
 @pytest.mark.parametrize(("nobs", "pool"), [(260, 9), (261, 1), (200, 1), (1000, 12)])
