@@ -19,6 +19,8 @@ MIN_POOLS = 2
 MAX_POWER = 100
 #: Beyond this many lags one FFT is cheaper than a table of cosines.
 _MANY_LAGS = 200
+#: Several powers are taken at once, in blocks of about this many numbers.
+_BLOCK = 2**14
 DOMINATED_NOTE = (
     "A few ordinates outweigh all others, so the standard errors are unreliable. Bring the power "
     "nearer zero."
@@ -107,13 +109,20 @@ def log_power_means(logs: Array, powers: Array) -> Array:
         centre = logs.max(axis=-1)
     centred = logs - centre[..., None]
     reach = np.abs(centred).max()
-    means = np.zeros((*centre.shape, len(powers)))
-    for column, power in enumerate(powers):
-        if abs(power) * reach > 500:
-            total = special.logsumexp(power * centred, axis=-1)
-            means[..., column] = (total - np.log(logs.shape[-1])) / power
-        elif power != 0:
-            means[..., column] = np.log1p(np.expm1(power * centred).mean(axis=-1)) / power
+    means = np.empty((*centre.shape, len(powers)))
+    step = max(_BLOCK // logs.size, 1)
+    for start in range(0, len(powers), step):
+        block = powers[start : start + step]
+        # At a power of zero the mean of the centred logs is zero.
+        divisors = np.where(block == 0, np.inf, block)
+        scaled = block[:, None] * centred[..., None, :]
+        overflows = np.abs(block) * reach > 500
+        with np.errstate(over="ignore"):
+            totals = np.log1p(np.expm1(scaled).mean(axis=-1))
+        if overflows.any():
+            sums = special.logsumexp(scaled[..., overflows, :], axis=-1)
+            totals[..., overflows] = sums - np.log(logs.shape[-1])
+        means[..., start : start + step] = totals / divisors
     return means + centre[..., None]
 
 
