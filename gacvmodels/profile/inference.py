@@ -34,8 +34,8 @@ def covariance_note(draws: Draws | None, volatile: bool) -> str:
     """Return a summary's note on a bootstrap or, if there are no `draws`, on the usual errors."""
     if draws is not None:
         return (
-            f"A wild bootstrap of {draws.count} draws gives the standard errors, and removes the "
-            "bias that changing volatility causes in a pooled estimate."
+            f"{SANDWICH_NOTE} A wild bootstrap of {draws.count} draws removes the bias that it "
+            "causes in a pooled estimate."
         )
     if volatile:
         return VOLATILITY_NOTE

@@ -6,11 +6,9 @@ import math
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize
 
-from gacvmodels.core.arguments import critical_value
 from gacvmodels.core.bootstrap import Draws, WildBootstrap
-from gacvmodels.core.gamma import log_power_mean
 from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.pooling import PooledPeriodogram, log_power_means, pool_sums
 from gacvmodels.core.typing import Array
@@ -20,7 +18,8 @@ from gacvmodels.profile.memory_estimators import Estimate, Estimator, Whittle, s
 _STEP = 1e-4
 #: The smallest |d| at which the profile's derivative is taken; at zero it vanishes.
 _LEAST = 10 * _STEP
-_LEVEL = 0.05
+#: This many standard errors from zero, the profile is linear enough in d for the delta method.
+_CLEAR_OF_ZERO = 5.0
 
 
 class ProfileDistance(Estimator):
@@ -119,37 +118,26 @@ class ProfileDistance(Estimator):
         bootstrap = WildBootstrap(self.innovations, draws, shape)
         return bootstrap_profile(bootstrap, self._pool, self._powers)
 
-    def _critical_size(self, draws: Draws) -> float:
-        """Return the |d| that the corrected estimate exceeds 5% of the time if d is zero.
-
-        The estimate then follows the tilt of the profile, which before the gamma correction is
-        positive and nearly a gamma variable.
-        """
-        bias, covariance = self._bootstrap(0.0, draws)
-        tilt = self._weights * self._centred(self._powers)
-        mean = tilt @ (bias + log_power_mean(self._pool, self._powers))
-        scale = tilt @ covariance @ tilt / mean
-        excess = scale * special.gammainccinv(mean / scale, _LEVEL) - mean
-
-        def shortfall(size: float) -> float:
-            return float(excess - tilt @ self._model(self._sign * size))
-
-        limit = self.bounds[1]
-        if shortfall(_LEAST) <= 0:
-            return _LEAST
-        if shortfall(limit) >= 0:
-            return limit
-        return optimize.brentq(shortfall, _LEAST, limit, xtol=1e-9)
-
     def robust(self, draws: Draws) -> Estimate:
         """Return the estimate from the profile less its bias, with the bootstrap's error.
 
-        The delta method fails near zero, and changing volatility widens the range in which it
-        does. There the error is raised to the value that gives the test of d = 0 its size.
+        That error comes from the delta method, which fails near zero, and over a wider range if
+        volatility changes. There it gives way to `_error_through_whittle`.
         """
         profile = self._profile - self._bootstrap(abs(self.usual.d), draws)[0]
-        size, critical = self._size(profile), self._critical_size(draws)
-        anchor = max(size, critical)
+        size = self._size(profile)
+        anchor = max(size, _LEAST)
         bse = self._delta_method(anchor, self._bootstrap(anchor, draws)[1])
-        least = critical**2 / (anchor * critical_value(_LEVEL))
-        return self._result(profile, size, max(bse, least))
+        if size <= _CLEAR_OF_ZERO * bse:
+            bse = self._error_through_whittle(self._sign * size, draws)
+        return self._result(profile, size, bse)
+
+    def _error_through_whittle(self, d: float, draws: Draws) -> float:
+        """Return the root mean squared error of an estimate, from its distance to Whittle's.
+
+        The error is that of Whittle's estimate, which is regular at zero, plus the distance. The
+        two are uncorrelated where Whittle's is efficient. However they are related, a 95%
+        interval covers whenever Whittle's is within 1.68 standard errors, 91% of the time.
+        """
+        whittle = Whittle(self.values, self.periodogram, self.periodogram.size).robust(draws)
+        return math.hypot(whittle.bse, d - whittle.d)
