@@ -53,20 +53,28 @@ def cosine_coefficients(integrand: Integrand, poles: Mapping[float, float], nlag
         special_panel[rows] = _is_rough(panel)
     values[special_panel] = 0.0
 
-    lags = np.arange(nlags + 1)
-    sums = np.zeros(nlags + 1)
-    # The rule is symmetric, so the phase of each node gives that of its mirror image.
-    turn = np.exp(-1j * width * lags)
-    for node in range(_ORDER // 2):
-        pair = fft.rfft(values[:, [node, -1 - node]].T, 2 * count)
-        pair = np.hstack([pair, pair[:, -2:0:-1].conj()])[:, : nlags + 1]
-        phase = np.exp(-1j * width * _NODES[node] * lags)
-        sums += width * _WEIGHTS[node] * (pair[0] * phase + pair[1] * turn * phase.conj()).real
-
+    sums = _even_sums(values, nlags)
     if special_panel.any():
         panels = _split_at_poles(np.flatnonzero(special_panel), width, poles)
         sums += _scattered_sums(*_refine(integrand, poles, panels, abs(sums[0])), nlags)
     return sums / np.pi
+
+
+def _even_sums(values: Array, nlags: int) -> Array:
+    """Return the Gauss sums of g cos(kω) over even panels, given a row of g's values for each."""
+    count = len(values)
+    width, lags = np.pi / count, np.arange(nlags + 1)
+    sums = np.zeros(nlags + 1)
+    # The rule is symmetric, so the phase of each node gives that of its mirror image.
+    turn = np.exp(-1j * width * lags)
+    at_once = max(_CHUNK // count, 1)
+    for start in range(0, _ORDER // 2, at_once):
+        nodes = np.arange(start, min(start + at_once, _ORDER // 2))
+        pairs = fft.rfft(values.T[np.array([nodes, -1 - nodes])], 2 * count)
+        pairs = np.concatenate([pairs, pairs[..., -2:0:-1].conj()], axis=-1)[..., : nlags + 1]
+        phases = np.exp(-1j * width * np.outer(_NODES[nodes], lags))
+        sums += _WEIGHTS[nodes] @ (pairs[0] * phases + pairs[1] * turn * phases.conj()).real
+    return width * sums
 
 
 def _is_rough(values: Array) -> Array:

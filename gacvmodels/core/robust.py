@@ -40,8 +40,9 @@ def standardise(residuals: Array, taper: Array | None = None) -> Array:
     shocks = residuals - residuals.mean()
     if taper is not None:
         shocks *= taper
-    shocks /= np.abs(shocks).max()
-    return shocks / np.sqrt(shocks @ shocks / shocks.size)
+    shocks /= max(shocks.max(), -shocks.min())
+    shocks *= np.sqrt(shocks.size / (shocks @ shocks))
+    return shocks
 
 
 def robust_covariance(

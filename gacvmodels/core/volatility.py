@@ -45,9 +45,11 @@ def volatility_matters(residuals: Array) -> bool:
 def _sizes_cluster(residuals: Array) -> bool:
     if residuals.size <= 2 * _LAG_WEIGHTS.size or np.ptp(residuals) == 0:
         return False
-    sizes = np.abs(standardise(residuals))
-    if _lagged_products(sizes**2) <= _HARMFUL_RATIO * _LAG_WEIGHTS.sum():
+    squares = standardise(residuals)
+    squares *= squares
+    if _lagged_products(squares) <= _HARMFUL_RATIO * _LAG_WEIGHTS.sum():
         return False
+    sizes = np.sqrt(squares)
     sizes -= sizes.mean()
     error = np.linalg.norm(_LAG_WEIGHTS) * (sizes @ sizes / sizes.size) / math.sqrt(sizes.size)
     return bool(_lagged_products(sizes) > _SIGNIFICANT * error)

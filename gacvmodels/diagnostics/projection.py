@@ -28,7 +28,8 @@ def free_cosines(freq: Array, basis: Array, last: int) -> Iterator[tuple[int, Ar
     that regression, which amplify rounding error; a fixed one would let noise through.
     """
     count = len(basis)
-    triangle = np.eye(count)
+    # Column k holds the coefficients that make row k of the basis from the vectors given so far.
+    inverse = np.eye(count)
     for lag in range(1, last + 1):
         residual = np.cos(lag * freq)
         residual /= np.linalg.norm(residual)
@@ -37,11 +38,13 @@ def free_cosines(freq: Array, basis: Array, last: int) -> Iterator[tuple[int, Ar
             step = basis[:count] @ residual
             residual -= step @ basis[:count]
             loadings += step
-        size, coef = np.linalg.norm(residual), linalg.solve_triangular(triangle, loadings)
+        size, coef = np.linalg.norm(residual), inverse[:count, :count] @ loadings
         if size > _NEW_DIRECTION * np.sqrt(1 + coef @ coef):
             if count == len(basis):
-                basis = np.vstack([basis, np.empty((max(count, 10), freq.size))])
+                room = max(count, 10)
+                basis = np.vstack([basis, np.empty((room, freq.size))])
+                inverse = linalg.block_diag(inverse, np.zeros((room, room)))
             basis[count] = residual / size
-            triangle = np.block([[triangle, loadings[:, None]], [np.zeros(count), size]])
+            inverse[:count, count], inverse[count, count] = -coef / size, 1 / size
             yield lag, basis[count]
             count += 1

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import special
 
 from gacvmodels.core.bootstrap import WildBootstrap
 from gacvmodels.core.gamma import log_moment_ratio, power_covariance
@@ -13,9 +12,10 @@ from gacvmodels.core.typing import Array
 
 def _shares(logs: Array, powers: Array) -> Array:
     """Return each pool's share in the power mean, with a row for each power."""
-    shares = np.empty((powers.size, logs.size))
-    for row, power in zip(shares, powers, strict=True):
-        row[:] = special.softmax(power * logs)
+    shares = np.outer(powers, logs)
+    shares -= shares.max(axis=1, keepdims=True)
+    np.exp(shares, out=shares)
+    shares /= shares.sum(axis=1, keepdims=True)
     return shares
 
 

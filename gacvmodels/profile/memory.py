@@ -21,7 +21,7 @@ from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.robust import as_cov_type
 from gacvmodels.core.series import as_series
 from gacvmodels.core.typing import Data, Seed
-from gacvmodels.core.volatility import volatility_matters, warn_if_verdict_changes
+from gacvmodels.core.volatility import warn_if_verdict_changes
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.diagnostics.whitenoise import PortmanteauTest
@@ -122,6 +122,10 @@ class LongMemory(Summarised):
     ``"exact-local"`` subtracts the sample mean. If that gives a d above 3/4, where the mean is a
     poor estimate of the level, it subtracts the first observation instead.
 
+    The profile hardly changes with a d near zero. Within five standard errors of zero, the robust
+    error of ``"profile"`` is therefore not the bootstrap's. It combines the robust error of
+    Whittle's estimate with the distance between the two estimates.
+
     References
     ----------
     Luati, A., Proietti, T. and Reale, M. (2012). The variance profile, section 5.2. Journal of
@@ -212,7 +216,7 @@ class LongMemory(Summarised):
 
     def _check_assumptions(self) -> None:
         if self._assumes_fractional_noise:
-            robust = self.cov_type == "robust" or self._misled
+            robust = self.cov_type == "robust"
             self._contradiction = contradiction(self._estimator, self.d, self._sample, robust)
         if self._contradiction:
             warn(self._contradiction, SpecificationWarning)
@@ -246,10 +250,10 @@ class LongMemory(Summarised):
     def _estimate(self) -> Estimate:
         return self._estimate_by(self._estimator)
 
-    @cached_property
+    @property
     def _misled(self) -> bool:
         """Whether the standard error assumes a constant volatility that the series lacks."""
-        return self.cov_type != "robust" and volatility_matters(self._estimator.innovations)
+        return self.cov_type != "robust" and self._estimator.is_volatile
 
     @property
     def _assumes_fractional_noise(self) -> bool:

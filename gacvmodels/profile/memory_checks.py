@@ -8,7 +8,6 @@ from gacvmodels.core.bootstrap import Draws
 from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.series import Sample
 from gacvmodels.core.typing import Array
-from gacvmodels.core.volatility import volatility_matters
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.profile.memory_estimators import Estimator, slope
@@ -46,7 +45,7 @@ def contradiction(estimator: Estimator, d: float, sample: Sample, robust: bool) 
     """
     if sample.nobs < _MIN_NOBS:
         return ""
-    robust = robust or volatility_matters(estimator.differences)
+    robust = robust or estimator.is_volatile
     settings = MemorySettings.of(sample.nobs, "local")
     zeros = estimator.periodogram.zeros
     if 2 * (zeros < settings.bandwidth).sum() > settings.bandwidth:

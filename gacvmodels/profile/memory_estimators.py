@@ -16,6 +16,7 @@ from gacvmodels.core.bootstrap import Draws, variance_over_signs
 from gacvmodels.core.periodogram import Periodogram, fourier_transform
 from gacvmodels.core.robust import robust_covariance, standardise
 from gacvmodels.core.typing import Array
+from gacvmodels.core.volatility import volatility_matters
 
 #: Up to this d the sample mean estimates the level well enough, and above it the first value does.
 _MEAN_UP_TO = 0.75
@@ -77,6 +78,11 @@ class Estimator(ABC):
     def differences(self) -> Array:
         """The fractional differences at the usual estimate."""
         return circular_differences(self.values, self.usual.d)
+
+    @cached_property
+    def is_volatile(self) -> bool:
+        """Whether volatility changes by enough to spoil the usual estimate's error."""
+        return volatility_matters(self.differences)
 
     @cached_property
     def innovations(self) -> Array:

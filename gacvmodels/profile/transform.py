@@ -18,7 +18,6 @@ from gacvmodels.core.progress import track
 from gacvmodels.core.robust import as_cov_type
 from gacvmodels.core.series import Sample, as_series, check_variation
 from gacvmodels.core.typing import Array, Data, Seed
-from gacvmodels.core.volatility import volatility_matters
 from gacvmodels.profile.inference import SANDWICH_NOTE, covariance_note
 from gacvmodels.profile.log_profile import draw_profile, label_profiles
 from gacvmodels.profile.memory_checks import contradiction
@@ -372,15 +371,14 @@ def _check(
             NonStationaryWarning,
         )
     notes = []
-    volatile = draws is None and volatility_matters(estimator.innovations)
     if settings.assumes_fractional_noise(sample.nobs):
         named = replace(sample, name=f"the transform of {sample.name} with lam={lam:g}")
-        if message := contradiction(estimator, d, named, volatile or draws is not None):
+        if message := contradiction(estimator, d, named, draws is not None):
             warn(message, SpecificationWarning)
             notes.append(message)
     if draws is not None and settings.method != "profile":
         return [*notes, SANDWICH_NOTE]
-    return [*notes, covariance_note(draws, volatile)]
+    return [*notes, covariance_note(draws, draws is None and estimator.is_volatile)]
 
 
 def _check_transformable(sizes: Array, lams: Array, shift: float) -> None:
