@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -65,9 +66,25 @@ def periodogram(y):
     return freq, np.abs(sums) ** 2 / (2 * np.pi * y.size)
 
 
+def handing_over(residuals):
+    """Return a stand-in for the results of a model of this package."""
+    return SimpleNamespace(_residuals=lambda: residuals)
+
+
 def inside(limits, truth):
     lower, upper = np.asarray(limits).T
     return (lower <= truth) & (truth <= upper)
+
+
+def covered(estimate, truth, bse):
+    return np.abs(np.asarray(estimate) - truth) < Z95 * np.asarray(bse)
+
+
+def check_rates(rates, band, replications):
+    """Require rates to lie in a band, or within two Monte Carlo errors of it in a short run."""
+    band, rates = np.array(band), np.asarray(rates)
+    margins = 2 * np.sqrt(band * (1 - band) / replications) * (replications < 1500)
+    assert np.all((band[0] - margins[0] <= rates) & (rates <= band[1] + margins[1])), (rates, band)
 
 
 class MonteCarlo:

@@ -43,6 +43,15 @@ def stream(rng, kind, nobs, ar=(), ma=()):
         yield from series[:, _BURN:]
 
 
+def fractional(rng, kind, nobs, d):
+    """Yield fractional noise without end. It starts on as many Gaussian shocks again."""
+    lags = np.arange(1, 2 * nobs)
+    weights = np.cumprod(np.r_[1, (lags - 1 + d) / lags])
+    for shocks in stream(rng, kind, nobs):
+        start = rng.standard_normal(nobs) * shocks[:20].std()
+        yield signal.fftconvolve(np.r_[start, shocks], weights)[nobs : 2 * nobs]
+
+
 def _variances(rng, kind, noise):
     nobs = noise.shape[1] - _BURN
     if kind == "Gaussian":

@@ -7,7 +7,8 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import gacvmodels as gm
 from gacvmodels.diagnostics.adaptive import adaptive_pvalue
-from tests.helpers import arma, monthly, periodogram, quiet, slow
+from gacvmodels.diagnostics.residuals import Residuals
+from tests.helpers import arma, handing_over, monthly, periodogram, quiet, slow
 
 # Among thousands of simulated series, a few seem by chance to change in volatility.
 pytestmark = pytest.mark.filterwarnings("ignore::gacvmodels.core.exceptions.VolatilityWarning")
@@ -84,6 +85,7 @@ FITTED = {
 
 
 def fitted_pvalues(res):
+    res = handing_over(Residuals.of(res))  # Four tests read the residuals once.
     tests = [gm.SpectralGOF.from_results(res, nterms=rule) for rule in RULES]
     return [test.pvalue for test in (*tests, gm.PortmanteauTest.from_results(res))]
 

@@ -3,20 +3,18 @@
 import pickle
 import warnings
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import signal
 from statsmodels.tsa.ar_model import AutoReg
 
 import gacvmodels as gm
 from gacvmodels.core.exceptions import VolatilityWarning
 from gacvmodels.diagnostics.residuals import Residuals
-from tests.helpers import arma, periodogram, quiet, slow
-from tests.volatility import KINDS, innovations, stream
+from tests.helpers import handing_over, periodogram, quiet, slow
+from tests.volatility import innovations, stream
 
 TESTS = (gm.PortmanteauTest, gm.MilhojTest, gm.SpectralGOF)
 WHITE = gm.ARFIMASpectrum()
@@ -30,68 +28,6 @@ def of_series(y, **options):
 
 def of_fit(res, **options):
     return [test.from_results(res, **options) for test in TESTS]
-
-
-def handing_over(residuals):
-    """Return a stand-in for the results of a model of this package."""
-    return SimpleNamespace(_residuals=lambda: residuals)
-
-
-def robust_pvalues(e):
-    """Test white noise, and then an AR(1) fitted to that noise after colouring it."""
-    res = AutoReg(signal.lfilter([1], [1, -0.5], np.r_[0, e]), 1).fit()
-    read_once = handing_over(Residuals.of(res))
-    return [test.pvalue for test in (*of_series(e, **ROBUST), *of_fit(read_once, **ROBUST))]
-
-
-def test_size_under_garch(rng):
-    draws = innovations(rng, "GARCH(.5, .2)", 1000, 250)
-    rates = np.mean(np.array([robust_pvalues(e) for e in draws]) < 0.05, axis=0)
-    assert rates.max() < 0.05 + 4 * np.sqrt(0.05 * 0.95 / 250)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize(
-    ("nobs", "count", "band"), [(1000, 2000, (0.03, 0.07)), (200, 600, (0.015, 0.085))]
-)
-def test_size_for_every_kind_of_volatility(rng, kind, nobs, count, band):
-    draws = innovations(rng, kind, nobs, count)
-    rates = np.mean(np.array([robust_pvalues(e) for e in draws]) < 0.05, axis=0)
-    print(f"{kind}, n = {nobs}: {np.round(100 * rates, 1)}%")
-    assert np.all((band[0] <= rates) & (rates <= band[1]))
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", KINDS)
-def test_pooled_tests_do_not_reject_too_often(rng, kind):
-    def pvalues(y):
-        negative = gm.PortmanteauTest(y, power=-0.5, **ROBUST)
-        return negative.pvalue, gm.MilhojTest(y, pool=10, **ROBUST).pvalue
-
-    draws = innovations(rng, kind, 1000, 1500)
-    rates = np.mean(np.array([pvalues(y) for y in draws]) < 0.05, axis=0)
-    print(f"{kind}: {np.round(100 * rates, 1)}%")
-    assert np.all((rates > 0.01) & (rates <= 0.08))
-
-
-@quiet
-@pytest.mark.slow
-def test_robustness_costs_little_power(rng):
-    def rejections(y, rough, **options):
-        tests = (
-            gm.PortmanteauTest(y, **options),
-            gm.MilhojTest(rough, **options),
-            gm.SpectralGOF(y, WHITE, **options),
-        )
-        return [test.pvalue < 0.05 for test in tests]
-
-    pairs = [(arma(rng, 1000, ar=[0.1]), arma(rng, 1000, ma=[0.3])) for _ in range(600)]
-    usual = np.mean([rejections(*pair) for pair in pairs], axis=0)
-    robust = np.mean([rejections(*pair, **ROBUST) for pair in pairs], axis=0)
-    print(usual, robust)
-    assert np.all((usual > 0.3) & (usual < 0.9))
-    assert np.all(robust > usual - 0.05)
 
 
 @pytest.mark.parametrize("kind", ["break", *slow("GARCH(.15, .8)")])

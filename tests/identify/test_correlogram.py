@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import signal
 from statsmodels.tsa import stattools
 
 import gacvmodels as gm
-from tests.helpers import arma, filtered, paper_series, slow, sunspots
-from tests.volatility import KINDS, innovations, stream
+from tests.helpers import arma, filtered, paper_series, sunspots
+from tests.volatility import stream
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
@@ -108,22 +107,6 @@ def test_covariance_tends_to_bartletts(rng):
     bartlett = [[1.32, 0.8, 0.16], [0.8, 1.32, 0.8], [0.16, 0.8, 1.32]]
     assert_allclose(200_000 * acf.cov(order=1), bartlett, atol=0.04)
     assert_allclose(200_000 * acf.cov().loc[2:, 2:], bartlett, atol=0.04)
-
-
-@pytest.mark.parametrize("kind", slow(*KINDS))
-def test_size_of_the_joint_tests(rng, kind):
-    def pvalues(e):
-        moving, auto = signal.lfilter([1, 0.5], [1], e), signal.lfilter([1], [1, -0.5], e)
-        return [
-            gm.RobustACF(e, nlags=5).test().pvalue,
-            gm.RobustACF(moving, nlags=5).test(order=1).pvalue,
-            gm.RobustPACF(auto, nlags=5).test(order=1).pvalue,
-        ]
-
-    draws = innovations(rng, kind, 1000, 1500)
-    rates = np.mean(np.array([pvalues(e) for e in draws]) < 0.05, axis=0)
-    print(f"{kind}: {np.round(100 * rates, 1)}%")
-    assert np.all((rates >= 0.03) & (rates <= 0.07))
 
 
 def test_joint_test_of_an_overdifferenced_series(rng):

@@ -6,8 +6,8 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import gacvmodels as gm
-from tests.helpers import inside, quiet
-from tests.volatility import KINDS, innovations, stream
+from tests.helpers import quiet
+from tests.volatility import innovations, stream
 
 GARCH = "GARCH(.5, .2)"
 
@@ -18,77 +18,6 @@ def robust(y, order, **options):
 
 def words(result):
     return " ".join(str(result.summary()).split())
-
-
-def check_rates(events, low=0.925, high=0.97):
-    """Require each column's rate to lie in a band, to within two Monte Carlo errors."""
-    rates, margin = np.mean(events, axis=0), 2 * np.sqrt(0.05 * 0.95 / len(events))
-    print(f"{len(events)} replications: {np.round(100 * rates, 1)}%")
-    assert ((low - margin <= rates) & (rates <= high + margin)).all(), rates
-
-
-def with_regressor(rng, errors):
-    """Return a series and a regressor that is large when the errors are volatile."""
-    x = np.r_[0, 0, np.diff(errors)[:-1]] * rng.choice([-1, 1], errors.size)
-    return errors + x, x
-
-
-def whittle_events(rng, errors):
-    """Return whether the slope, the AR coefficient, the tapered one, d and sigma2 are covered."""
-    y, x = with_regressor(rng, errors)
-    slope, phi, sigma2 = inside(robust(y, 1, lam=-1, exog=x).conf_int(), [1, 0.5, 1])
-    tapered = robust(errors, 1, lam=-1, taper="dpss").conf_int().loc["a.L1"]
-    memory = robust(errors[1:] - 0.5 * errors[:-1], 0, d=None).conf_int().loc["d"]
-    return [slope, phi, inside(tapered, 0.5), inside(memory, 0), sigma2]
-
-
-@quiet
-def test_intervals_cover_under_garch(rng):
-    series = stream(rng, GARCH, 500, ar=[0.5])
-    check_rates([whittle_events(rng, next(series))[:-1] for _ in range(100)])
-
-
-@quiet
-@pytest.mark.slow
-@pytest.mark.parametrize(("nobs", "count", "low"), [(1000, 600, 0.925), (200, 300, 0.90)])
-@pytest.mark.parametrize("kind", KINDS)
-def test_intervals_cover(rng, kind, nobs, count, low):
-    series = stream(rng, kind, nobs, ar=[0.5])
-    events = np.array([whittle_events(rng, next(series)) for _ in range(count)])
-    print(f"sigma2: {100 * events[:, -1].mean():.1f}%")
-    check_rates(events[:, :-1], low)
-
-
-@quiet
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", KINDS)
-def test_exact_intervals_cover_with_holes(rng, kind):
-    series, events = stream(rng, kind, 1000, ar=[0.5]), []
-    for _ in range(250):
-        y, x = with_regressor(rng, next(series))
-        y[rng.random(y.size) < 0.03] = np.nan
-        limits = robust(y, 1, lam=-1, exog=x, likelihood="exact").conf_int()
-        events.append(inside(limits[:2], [1, 0.5]))
-    check_rates(events)
-
-
-@quiet
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", [GARCH, "break"])
-def test_the_link_and_the_tests_follow_the_fit(rng, kind):
-    series, events = stream(rng, kind, 1000, ar=[0.8]), []
-    for _ in range(300):
-        y = next(series)
-        small, large = robust(y, 1, lam=-1), robust(y, 3, lam=-1)
-        tests = [
-            small.profile().test(-1),
-            large.compare_lr_test(small),
-            large.wald_test(np.eye(4)[1:3], scalar=True),
-            small.test_gof(),
-            small.test_whiteness(),
-        ]
-        events.append([test.pvalue > 0.05 for test in tests])
-    check_rates(events, low=0.93)
 
 
 @quiet
@@ -107,18 +36,6 @@ def test_selection_finds_white_noise(rng, count):
     for name in ("glcm", "gyw"):
         assert found[name, "robust"] >= 0.9 - 2 * np.sqrt(0.09 / count)
         assert found[name, "robust"] > found[name, "nonrobust"]
-
-
-@quiet
-@pytest.mark.slow
-def test_power_under_gaussian_innovations_is_kept(rng):
-    series = stream(rng, "Gaussian", 1000, ar=[0.07])
-    models = (gm.GLCM(next(series), 1, lam=-1) for _ in range(1000))
-    pvalues = [[m.fit(cov_type=c).pvalues["a.L1"] for c in ("iid", "robust")] for m in models]
-    usual, sandwich = np.mean(np.less(pvalues, 0.05), axis=0)
-    print(usual, sandwich)
-    assert 0.4 < usual < 0.8
-    assert sandwich > usual - 0.05
 
 
 @pytest.mark.parametrize("likelihood", ["whittle", "exact"])

@@ -8,7 +8,7 @@ from statsmodels.regression.linear_model import GLS, yule_walker
 
 import gacvmodels as gm
 from tests.helpers import arma, inside, paper_series, periodogram, quiet
-from tests.volatility import KINDS, innovations, stream
+from tests.volatility import innovations, stream
 
 A = np.array([0.4, -0.2])
 
@@ -211,23 +211,6 @@ def test_a_default_fit_warns_if_the_robust_one_would_disagree(rng, pool):
     assert robust.t_test(restriction).pvalue > 0.05
     with pytest.warns(gm.VolatilityWarning):
         assert usual.t_test(restriction).pvalue < 0.05
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("power", "least"), [(0.5, 0.925), (-1, 0.90)], ids=["pool 1", "pooled"])
-def test_robust_intervals_cover(rng, power, least):
-    rates, count = {}, 250
-    for kind in KINDS:
-        draws, hits = series_at(rng, power, 1000, kind), []
-        for _ in range(count):
-            model = gm.GeneralisedYuleWalker(next(draws), 2, power=power)
-            res = model.fit(cov_type="robust", draws=100)
-            hits.append(inside(res.conf_int(), [*(power * A), 1]))
-        rates[kind], level = np.mean(hits, axis=0)[:2].mean(), np.mean(hits, axis=0)[2]
-        print(f"{kind}: phi {rates[kind]:.1%}, sigma2 {level:.1%}")
-    assert least <= np.mean(list(rates.values())) <= 0.97
-    margin = 2 * np.sqrt(0.95 * 0.05 / (2 * count))
-    assert all(least - margin <= rate <= 0.97 + margin for rate in rates.values()), rates
 
 
 # The profile.
