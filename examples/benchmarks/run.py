@@ -7,6 +7,7 @@ import argparse
 import warnings
 
 import numpy as np
+import robust
 import seasonal
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.stattools import arma_order_select_ic
@@ -99,6 +100,7 @@ PARTS = {
     "peers": against_peers,
     "sarimax": seasonal.against_sarimax,
     "long": seasonal.against_itself,
+    "robust": robust.against_default,
     "scaling": scaling,
 }
 

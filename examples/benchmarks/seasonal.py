@@ -1,4 +1,4 @@
-"""Seasonal, integrated and robust fits against their peers."""
+"""Seasonal and integrated fits against their peers."""
 
 import numpy as np
 from scipy.signal import lfilter
@@ -80,7 +80,7 @@ def against_sarimax():
 
 
 def against_itself():
-    daily, weekdays, long = airline_series(3652, 365), arma(10_440), arma(100_000)
+    daily, weekdays = airline_series(3652, 365), arma(10_440)
     hourly = lfilter(
         in_season(168, -0.7), np.convolve(in_season(24, -0.4), in_season(168, -1)), arma(8760)
     )
@@ -112,14 +112,6 @@ def against_itself():
             "fractional noise, n = 50,000 / n = 5,000": (
                 lambda: exact(memory, 0, d=None),
                 lambda: exact(memory[:5000], 0, d=None),
-            ),
-            "robust GLCM(4), n = 1e5 / default and its residuals": (
-                lambda: gm.GLCM(long, 4, lam=-1).fit(cov_type="robust"),
-                lambda: gm.GLCM(long, 4, lam=-1).fit().resid,
-            ),
-            "the same, n = 1000": (
-                lambda: gm.GLCM(long[:1000], 4, lam=-1).fit(cov_type="robust"),
-                lambda: gm.GLCM(long[:1000], 4, lam=-1).fit().resid,
             ),
         }
     )
