@@ -13,10 +13,10 @@ from tests.volatility import innovations, stream
 A = np.array([0.4, -0.2])
 
 
-def series_at(rng, power, nobs, kind="Gaussian"):
+def series_at(rng, power, nobs):
     """Yield series whose coefficients at this power are ``power * A``, with a sigma2 of one."""
     weights = gm.CepstralSpectrum(A, -power).impulse_responses(60).to_numpy()
-    return stream(rng, kind, nobs, ma=weights[1:])
+    return stream(rng, "Gaussian", nobs, ma=weights[1:])
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")

@@ -12,6 +12,8 @@ from tests.robustness import designs
 from tests.volatility import KINDS
 
 REPLICATIONS = {1000: 2000, 200: 1000}
+#: The designs that cost most for each row, which get half as many replications.
+HALVED = ("model tests", "slower memory")
 HEADINGS = {
     designs.INTERVAL: "95% intervals cover",
     designs.POOLED_INTERVAL: "Pooled intervals cover",
@@ -24,7 +26,7 @@ HEADINGS = {
 def cell(name, kind, nobs):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", gm.GacvWarning)
-        return designs.rates(name, kind, nobs, REPLICATIONS[nobs])
+        return designs.rates(name, kind, nobs, REPLICATIONS[nobs] // (2 if name in HALVED else 1))
 
 
 def main(names):

@@ -10,8 +10,14 @@ import gacvmodels as gm
 from tests.helpers import quiet
 from tests.volatility import fractional, stream
 
-WEAK, MODERATE = partial(stream, ar=[0.07]), partial(stream, ar=[0.1])
-STRONG, MEMORY = partial(stream, ar=[0.15]), partial(fractional, d=0.12)
+MODERATE, STRONG = partial(stream, ar=[0.1]), partial(stream, ar=[0.15])
+MEMORY = partial(fractional, d=0.12)
+
+
+def weak(*design):
+    """Yield an AR(1) of each sign in turn, since the bias of a pooled default favours one."""
+    for pair in zip(stream(*design, ar=[0.07]), stream(*design, ar=[-0.07]), strict=True):
+        yield from pair
 
 
 def coefficient(model):
@@ -36,11 +42,11 @@ def davis_jones(y, **options):
 
 #: For each test, an alternative on the steep part of its power curve, where a loss shows most.
 CASES = {
-    "GLCM": (WEAK, coefficient(partial(gm.GLCM, order=1, lam=-1))),
-    "Yule-Walker": (WEAK, coefficient(partial(gm.GeneralisedYuleWalker, order=1, power=0.5))),
-    "pooled Yule-Walker": (WEAK, coefficient(partial(gm.GeneralisedYuleWalker, order=1, power=-1))),
-    "GACF": (WEAK, first_lag(0.5)),
-    "pooled GACF": (WEAK, first_lag(-1)),
+    "GLCM": (weak, coefficient(partial(gm.GLCM, order=1, lam=-1))),
+    "Yule-Walker": (weak, coefficient(partial(gm.GeneralisedYuleWalker, order=1, power=0.5))),
+    "pooled Yule-Walker": (weak, coefficient(partial(gm.GeneralisedYuleWalker, order=1, power=-1))),
+    "GACF": (weak, first_lag(0.5)),
+    "pooled GACF": (weak, first_lag(-1)),
     "portmanteau": (MODERATE, pvalue_of(gm.PortmanteauTest)),
     "Milhøj": (partial(stream, ma=[0.3]), pvalue_of(gm.MilhojTest)),
     "fit": (MODERATE, pvalue_of(gm.SpectralGOF, spectrum=gm.ARFIMASpectrum())),
