@@ -234,7 +234,7 @@ class RobustEACF(Summarised):
         facts = {
             **self._sample.facts(),
             "Order chosen": "ARMA({}, {})".format(*self.order),
-            "Covariance type": self.cov_type,
+            "Covariance Type": self.cov_type,
             "Level": f"{self.alpha:g}",
         }
         titles = {"robust": "Robust to changing volatility", "iid": "Assuming iid innovations"}

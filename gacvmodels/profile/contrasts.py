@@ -77,7 +77,7 @@ class ARvsMATest(HypothesisTest):
         """
         facts = {
             **self._sample.facts(),
-            "Covariance type": self.cov_type,
+            "Covariance Type": self.cov_type,
             "Power": f"{self.power:.4g}",
             "Contrast": self.contrast,
             "Std err": self.bse,
@@ -207,7 +207,7 @@ class ProfileComparison(HypothesisTest):
         for name, profile in zip(("First", "Second"), self._shown, strict=True):
             sample = profile.sample
             facts |= {f"{name} series": sample.name, f"{name} sample": " to ".join(sample.span)}
-        facts |= {"Covariance type": self.cov_type, "Distribution": f"chi2({self.df})"}
+        facts |= {"Covariance Type": self.cov_type, "Distribution": f"chi2({self.df})"}
         frames = {"": self.to_frame(alpha=alpha).loc[self._tested]}
         if self._predictability is not None:
             frames["Change in predictability"] = self.predictability(alpha=alpha).set_axis([""])

@@ -95,7 +95,7 @@ class DavisJonesTest(HypothesisTest):
         """
         facts = {
             **self._sample.facts(),
-            "Covariance type": self.cov_type,
+            "Covariance Type": self.cov_type,
             "Pool": self.pool,
             "Contrast": self.contrast,
             "Std err": self.bse,

@@ -349,7 +349,7 @@ class GACF(Summarised):
         """
         facts = {
             **self._sample.facts(),
-            "Covariance type": self.cov_type,
+            "Covariance Type": self.cov_type,
             "Power": f"{self.power:.4g}",
             "Pool": describe_pool(self.pool, self._rule),
             "Lags": self.nlags,

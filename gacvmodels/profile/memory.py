@@ -406,7 +406,7 @@ class LongMemory(Summarised):
         """
         facts = {
             **self._sample.facts(),
-            "Covariance type": self.cov_type,
+            "Covariance Type": self.cov_type,
             "Method": METHODS[self.method],
         }
         if self.method == "profile":

@@ -198,7 +198,7 @@ class MemoryByTransform(Summarised):
         """
         facts = {
             **self._sample.facts(),
-            "Covariance type": self.cov_type,
+            "Covariance Type": self.cov_type,
             "Method": self.method,
             "Shift": self.shift,
             "Highest d at lam": f"{self.best:g}",

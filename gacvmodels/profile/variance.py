@@ -427,7 +427,7 @@ class VarianceProfile(Summarised):
         """
         facts = {
             **self._sample.facts(),
-            "Covariance type": self.cov_type,
+            "Covariance Type": self.cov_type,
             "Pool": describe_pool(self.pool, self._rule),
             "Excess kurtosis": self.kurtosis,
         }
