@@ -15,14 +15,27 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--stop-early",
+        action="store_true",
+        help="end a long simulation once its rates are in their band",
+    )
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)
 
 
-@pytest.fixture(params=["quick", pytest.param("long", marks=pytest.mark.slow)])
+@pytest.fixture(
+    params=[
+        pytest.param("quick", marks=pytest.mark.quick),
+        pytest.param("long", marks=pytest.mark.slow),
+    ]
+)
 def mc(request, rng):
-    return MonteCarlo(rng, long=request.param == "long")
+    return MonteCarlo(rng, request.param == "long", request.config.getoption("stop_early"))
 
 
 @pytest.fixture(autouse=True)

@@ -100,14 +100,13 @@ def test_size_for_a_fitted_model(mc, name):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
-def test_size_for_a_seasonal_differenced_arima(rng):
+def test_size_for_a_seasonal_differenced_arima(mc):
     def trial():
-        y = arma(rng, 513, ar=[0.5], ma=[0, 0, 0, -0.4]).cumsum()
+        y = arma(mc.rng, 513, ar=[0.5], ma=[0, 0, 0, -0.4]).cumsum()
         return fitted_pvalues(SARIMAX(y, order=(1, 1, 0), seasonal_order=(0, 0, 1, 4)).fit(disp=0))
 
-    rates = np.mean(np.array([trial() for _ in range(1500)]) < 0.05, axis=0)
-    print(rates)
-    assert_allclose(rates, 0.05, atol=4 * np.sqrt(0.05 * 0.95 / 1500))
+    margin = 4 * np.sqrt(0.05 * 0.95 / 1500)
+    mc.size(trial, replications=150, band=(0.05 - margin, 0.05 + margin))
 
 
 def test_power_against_a_missing_lag(mc):

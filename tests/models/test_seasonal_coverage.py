@@ -6,7 +6,7 @@ from scipy import signal
 
 import gacvmodels as gm
 from gacvmodels.models.results.checks import volatility_test
-from tests.helpers import Z95, MonteCarlo, arma, inside, quiet
+from tests.helpers import Z95, arma, inside, quiet
 
 pytestmark = quiet
 #: Three Monte Carlo errors of 1000 replications on either side of the nominal rate.
@@ -59,12 +59,11 @@ def test_airline_model(mc, likelihood, nobs, holes):
 
 
 @pytest.mark.slow
-def test_ratio_test_and_band_of_a_seasonal_factor(rng):
-    mc, freq = MonteCarlo(rng, long=True), [0.5, np.pi / 2]
-    truth = gm.ARFIMASpectrum(ar=[0, 0, 0, 0.5])
+def test_ratio_test_and_band_of_a_seasonal_factor(mc):
+    truth, freq = gm.ARFIMASpectrum(ar=[0, 0, 0, 0.5]), [0.5, np.pi / 2]
 
     def trial():
-        y, season = arma(rng, 400, ar=truth.ar), gm.Seasonal(4, lam=-1)
+        y, season = arma(mc.rng, 400, ar=truth.ar), gm.Seasonal(4, lam=-1)
         full, restricted = (
             gm.GLCM(y, order, lam=0, seasonal=season, likelihood="exact").fit() for order in (1, 0)
         )

@@ -29,16 +29,21 @@ def test_whittle_and_gph_are_regressions_on_the_periodogram():
 @pytest.mark.parametrize("d", [0.4, -0.2, *slow(0.2, 0)])
 def test_coverage(mc, method, d):
     series = iter(gm.ARFIMASpectrum(d=d)._paths(1000, 3000 if mc.long else 300, mc.rng))
-    fits = mc.run(
-        lambda: [(m := gm.LongMemory(next(series), method=method)).d, inside(m.conf_int(), d)], 300
-    )
-    mc.check(fits[:, 1], 0.95, (0.92, 0.97))
-    squares = (fits[:, 0] - d) ** 2
-    print(f"mean squared error {squares.mean():.5f}")
-    if method == "profile" and d:
-        assert np.mean(fits[:, 0] * d > 0) > 0.99
-    if method == "profile" and d == 0.4:
-        assert squares.mean() < 0.00096 + (0 if mc.long else 4 * squares.std() / np.sqrt(300))
+
+    def trial():
+        fit = gm.LongMemory(next(series), method=method)
+        return fit.d, inside(fit.conf_int(), d)
+
+    def check(fits):
+        mc.check(fits[:, 1], 0.95, (0.92, 0.97))
+        squares = (fits[:, 0] - d) ** 2
+        print(f"mean squared error {squares.mean():.5f}")
+        if method == "profile" and d:
+            assert np.mean(fits[:, 0] * d > 0) > 0.99
+        if method == "profile" and d == 0.4:
+            assert squares.mean() < 0.00096 + (0 if mc.long else 4 * squares.std() / np.sqrt(300))
+
+    mc.verify(trial, 300, check)
 
 
 @pytest.mark.parametrize("method", [*METHODS, "local", "exact-local"])

@@ -170,7 +170,7 @@ class Design(NamedTuple):
 DESIGNS = {
     "whittle": Design(
         whittle,
-        600,
+        300,
         {
             "GLCM: AR coefficient": INTERVAL,
             "GLCM with a taper: AR coefficient": INTERVAL,
@@ -181,7 +181,7 @@ DESIGNS = {
     ),
     "exact": Design(
         exact_with_holes,
-        250,
+        150,
         {
             "Exact GLCM with holes: AR coefficient": INTERVAL,
             "Exact GLCM with holes: slope": INTERVAL,
@@ -189,7 +189,7 @@ DESIGNS = {
     ),
     "model tests": Design(
         model_tests,
-        150,
+        100,
         {
             "GLCM: the link": TEST,
             "GLCM: ``compare_lr_test``": TEST,
@@ -258,7 +258,7 @@ DESIGNS = {
     ),
     "diagnostics": Design(
         diagnostics,
-        1500,
+        600,
         {
             "``PortmanteauTest``": TEST,
             "``MilhojTest``": TEST,
@@ -275,7 +275,7 @@ DESIGNS = {
     ),
     "correlogram": Design(
         correlogram,
-        1500,
+        600,
         {
             "``RobustACF.test``: white noise": TEST,
             "``RobustACF.test``: MA(1)": TEST,

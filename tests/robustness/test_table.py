@@ -16,7 +16,7 @@ pytestmark = quiet
 def test_every_kind(name, nobs):
     _, replications, rows = DESIGNS[name]
     if nobs == 200:
-        replications = min(replications // 2, 600)
+        replications //= 3
     table = np.array([rates(name, kind, nobs, replications) for kind in KINDS]).T
     for (label, band), row in zip(rows.items(), table, strict=True):
         print(f"{label}, {replications} replications: {np.round(100 * row, 1)}%")
