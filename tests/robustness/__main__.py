@@ -12,8 +12,8 @@ from tests.robustness import designs
 from tests.volatility import KINDS
 
 REPLICATIONS = {1000: 2000, 200: 1000}
-#: The designs that cost most for each row, which get half as many replications.
-HALVED = ("model tests", "slower memory")
+#: Two designs are costly. The Wald test is cheap, and too near its limit to judge on fewer.
+MULTIPLES = {"model tests": 0.5, "slower memory": 0.5, "Wald test": 3}
 HEADINGS = {
     designs.INTERVAL: "95% intervals cover",
     designs.POOLED_INTERVAL: "Pooled intervals cover",
@@ -26,7 +26,7 @@ HEADINGS = {
 def cell(name, kind, nobs):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", gm.GacvWarning)
-        return designs.rates(name, kind, nobs, REPLICATIONS[nobs] // (2 if name in HALVED else 1))
+        return designs.rates(name, kind, nobs, int(REPLICATIONS[nobs] * MULTIPLES.get(name, 1)))
 
 
 def main(names):

@@ -76,10 +76,14 @@ def model_tests(rng, kind, nobs):
         yield rejections(
             small.profile().test(-1),
             large.compare_lr_test(small),
-            large.wald_test(np.eye(4)[1:3], scalar=True),
             small.test_gof(),
             small.test_whiteness(),
         )
+
+
+def wald(rng, kind, nobs):
+    for y in stream(rng, kind, nobs, ar=[0.8]):
+        yield rejections(autoregression(y, 3).wald_test(np.eye(4)[1:3], scalar=True))
 
 
 def yule_walker(power, rng, kind, nobs):
@@ -193,11 +197,11 @@ DESIGNS = {
         {
             "GLCM: the link": TEST,
             "GLCM: ``compare_lr_test``": TEST,
-            "GLCM: ``wald_test``": TEST,
             "GLCM: ``test_gof``": TEST,
             "GLCM: ``test_whiteness``": TEST,
         },
     ),
+    "Wald test": Design(wald, 400, {"GLCM: ``wald_test``": TEST}),
     "Yule-Walker": Design(
         partial(yule_walker, 0.5),
         250,
