@@ -56,7 +56,7 @@ def test_polars_series_zones_and_lazy_frames():
 
 
 def test_an_xarray_may_have_time_on_either_axis():
-    array = foreign("xarray", FRAME).to_array()
+    array = foreign("xarray", FRAME).to_dataarray()
     for data in (array, array.T):
         assert_allclose(to_pandas(data), FRAME)
     assert as_series(array[:1]).index.equals(DATES)
