@@ -19,6 +19,7 @@ from gacvmodels.core.arguments import as_choice, check_memory
 from gacvmodels.core.gamma import power_covariance
 from gacvmodels.core.periodogram import count_frequencies
 from gacvmodels.core.pooling import smallest_pool
+from gacvmodels.core.robust_near import near_covariance
 from gacvmodels.core.typing import Array
 
 #: Weights whose sum is this small beside their norm sum to zero but for rounding.
@@ -82,8 +83,10 @@ def robust_covariance(
     nobs = residuals.size
     check_memory(2 * len(weights) * nobs, f"A robust covariance of {len(weights)} statistics")
     shocks = standardise(residuals, taper)
-    terms = _cross_product_terms(weights, shocks, positions)
-    covariance = terms @ terms.T
+    covariance = near_covariance(weights, shocks, positions)
+    if covariance is None:
+        terms = _cross_product_terms(weights, shocks, positions)
+        covariance = terms @ terms.T
 
     totals = weights.sum(axis=1)
     if np.any(np.abs(totals) > _ZERO_SUM * np.linalg.norm(weights, axis=1)):

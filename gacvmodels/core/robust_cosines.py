@@ -1,7 +1,7 @@
 """The robust covariance of autocovariances, at a cost that suits many lags of a long series.
 
 `robust_covariance` takes three Fourier transforms for each row of weights. Here the rows differ
-only in the lag of a cosine, so the terms of each follow from those of the two before it.
+only in the lag of a cosine, so the terms of each follow from those of the lag before.
 """
 
 from __future__ import annotations
@@ -9,34 +9,41 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from scipy import fft
-from scipy.linalg.blas import dger
+from scipy.linalg.blas import daxpy
 
 from gacvmodels.core.arguments import check_memory
+from gacvmodels.core.autoregression import Autoregression
 from gacvmodels.core.filters import circular_convolve
 from gacvmodels.core.gamma import power_covariance
 from gacvmodels.core.robust import long_run_variance
+from gacvmodels.core.robust_near import LONG
 from gacvmodels.core.typing import Array
 
 #: Terms are formed for so many observations at a time, which keeps a few rows in the cache.
-_WIDTH = 4096
+_WIDTH = 8192
+#: A smooth spectrum is read at the Fourier frequencies of so many observations.
+_COARSE = 4096
+#: A correlation this small counts as zero.
+_NEGLIGIBLE = 1e-10
 
 
 @dataclass(frozen=True)
 class CosineWeights:
-    """The rows ``shares_j (cos kω_j - offset_k)``, for the lags k from 0, that weigh a power.
+    """The rows ``(2/n) density_j (cos kω_j - offset_k)``, for lags k from 0, that weigh a power.
 
-    The `shares` belong to the Fourier frequencies inside (0, π) of `nobs` observations, and sum to
-    one. Each offset is such that its row sums to its entry in `totals`. A total of zero gives a
-    statistic that is free of scale.
+    The `density` has a value for each frequency 2πj / `period` from 0 to π, and a mean of one over
+    the whole circle. Each offset is such that its row sums to its entry in `totals`. A total of
+    zero gives a statistic that is free of scale.
     """
 
-    shares: Array
+    density: Array
+    period: int
     totals: Array
     power: float
-    nobs: int
 
     @property
     def nlags(self) -> int:
@@ -45,13 +52,38 @@ class CosineWeights:
 
     @cached_property
     def means(self) -> Array:
-        """``ρ_h``, the mean of cos hω under the shares, for h = 0 … n - 1."""
-        return _cosine_sums(self.shares, self.nobs)
+        """``ρ_h``, the mean of cos hω under the density, for h = 0 … period - 1."""
+        return fft.irfft(self.density, self.period)
 
     @property
     def offsets(self) -> Array:
         """What is taken from each cosine."""
         return self.means[: self.nlags + 1] - self.totals
+
+
+def autoregressive_weights(
+    pilot: Autoregression, powers: Sequence[float], totals: Array, nobs: int
+) -> list[CosineWeights]:
+    """Return weights whose densities are the `powers` of the pilot's spectrum.
+
+    A long series needs no finer grid of frequencies than one on which the means ρ_h die out.
+    """
+    if nobs >= LONG and totals.size <= _COARSE // 8:
+        logs = -2 * np.log(np.abs(fft.rfft(pilot.polynomial, _COARSE)))
+        sets = [_weights_from_logs(power * logs, _COARSE, totals, power) for power in powers]
+        far = np.array([weights.means[_COARSE // 4 : _COARSE // 2] for weights in sets])
+        if np.all(np.abs(far) < _NEGLIGIBLE):
+            return sets
+    # The estimates leave out the frequencies 0 and π.
+    logs, ends = pilot.log_shape(nobs), (1, 1 - nobs % 2)
+    padded = (np.pad(power * logs, ends, constant_values=-np.inf) for power in powers)
+    return [_weights_from_logs(x, nobs, totals, p) for x, p in zip(padded, powers, strict=True)]
+
+
+def _weights_from_logs(logs: Array, period: int, totals: Array, power: float) -> CosineWeights:
+    density = np.exp(logs - logs.max())
+    around = density.sum() + density[1 : (period + 1) // 2].sum()
+    return CosineWeights(density * (period / around), period, totals, power)
 
 
 def cosine_covariance(sets: Sequence[CosineWeights], shocks: Array) -> Array:
@@ -62,8 +94,9 @@ def cosine_covariance(sets: Sequence[CosineWeights], shocks: Array) -> Array:
     totals = np.concatenate([weights.totals for weights in sets])
     _check_memory(totals.size)
     covariance = np.block([[_remainder(rows, columns) for columns in sets] for rows in sets])
+    covariance /= shocks.size
     for blocks in zip(*(_terms(weights, shocks) for weights in sets), strict=True):
-        terms = np.vstack(blocks)
+        terms = np.array(list(chain(*blocks)))
         covariance += terms @ terms.T
     return covariance + np.outer(totals, totals) * _level_variance(totals, shocks)
 
@@ -71,9 +104,9 @@ def cosine_covariance(sets: Sequence[CosineWeights], shocks: Array) -> Array:
 def cosine_variances(weights: CosineWeights, shocks: Array) -> Array:
     """Return the diagonal of `cosine_covariance`, at a cost linear in the lags."""
     _check_memory(weights.totals.size)
-    variances = np.diag(_remainder(weights, weights)).copy()
-    for terms in _terms(weights, shocks):
-        variances += (terms[:, None, :] @ terms[:, :, None]).ravel()
+    variances = np.diag(_remainder(weights, weights)) / shocks.size
+    for block in _terms(weights, shocks):
+        variances += [terms @ terms for terms in block]
     return variances + weights.totals**2 * _level_variance(weights.totals, shocks)
 
 
@@ -85,15 +118,13 @@ def _level_variance(totals: Array, shocks: Array) -> float:
     return long_run_variance(shocks**2) / shocks.size if totals.any() else 0.0
 
 
-def _cosine_sums(values: Array, nobs: int) -> Array:
-    """Return ``Σ_j values_j cos hω_j`` for h = 0 … n - 1."""
-    return fft.irfft(np.r_[0.0, values * (nobs / 2)], nobs)
-
-
 def _remainder(rows: CosineWeights, columns: CosineWeights) -> Array:
-    """Return the covariance of the part not linear in the ordinates, which volatility spares."""
+    """Return n times the covariance of the part not linear in the ordinates.
+
+    Changing volatility leaves this part alone.
+    """
     factor = float(power_covariance(1, rows.power, columns.power)) - 1
-    sums = _cosine_sums(rows.shares * columns.shares, rows.nobs)
+    sums = 2 * fft.irfft(rows.density * columns.density, rows.period)
     lags = np.arange(rows.nlags + 1)
     products = (sums[lags[:, None] + lags] + sums[abs(lags[:, None] - lags)]) / 2
     products -= np.outer(rows.offsets, sums[lags] - columns.offsets * sums[0])
@@ -101,52 +132,57 @@ def _remainder(rows: CosineWeights, columns: CosineWeights) -> Array:
     return factor * products
 
 
-def _terms(weights: CosineWeights, shocks: Array) -> Iterator[Array]:
-    """Yield the terms c_t of `robust_covariance` for successive times, with a row for each lag.
-
-    Before its offset, lag k has the terms ``e_t S_k(t) / n``, where S_k(t) is the sum over h from
-    1 to n/2 of ``(ρ_{h+k} + ρ_{h-k}) e_{t-h}``. Then ``S_{k+1}(t) + S_{k-1}(t)`` is
-    ``S_k(t - 1) + S_k(t + 1)``, apart from the few shocks at the two ends of the range of h.
-    """
-    nobs, nlags, offsets = weights.nobs, weights.nlags, weights.offsets
-    half = np.arange(nobs // 2 + 1)
-    first = circular_convolve(shocks, 2 * weights.means[: half.size] * _counted(half, nobs))
-    ends, corrections = _end_corrections(weights)
+def _terms(weights: CosineWeights, shocks: Array) -> Iterator[Iterator[Array]]:
+    """Yield, for successive stretches of time, the terms c_t of `robust_covariance` at each lag."""
+    nobs, nlags = shocks.size, weights.nlags
+    gaps = np.arange(weights.period // 2 + 1)
+    sums = circular_convolve(shocks, weights.means[gaps] * _counted(gaps, weights.period))
     width = max(_WIDTH, 4 * nlags)
     for start in range(0, nobs, width):
-        # Each step spoils one more column at either side, so there are margins to throw away.
-        stop = min(start + width, nobs)
-        times = np.arange(start - nlags, stop + nlags)
-        sums = np.empty((nlags + 1, times.size))
-        sums[0] = first.take(times, mode="wrap")
-        np.matmul(corrections, shocks.take(times - ends[:, None], mode="wrap"), out=sums[1:])
-        inner = sums[:, 1:-1]
-        for lag in range(nlags):
-            row = inner[lag + 1]
-            row += sums[lag, :-2]
-            row += sums[lag, 2:]
-            if lag == 0:
-                row /= 2  # S_{-1} is S_1.
-            else:
-                row -= inner[lag - 1]
-        # This subtracts the outer product of the offsets and the first row, in place.
-        sums = dger(-1.0, sums[0].copy(), offsets, a=sums.T, overwrite_a=True).T
-        terms = sums[:, nlags : times.size - nlags]
-        terms *= shocks[start:stop] / nobs
+        times = np.arange(start - nlags, min(start + width, nobs) + nlags)
+        yield _terms_by_lag(weights, shocks, sums.take(times, mode="wrap"), times)
+
+
+def _terms_by_lag(
+    weights: CosineWeights, shocks: Array, sums: Array, times: Array
+) -> Iterator[Array]:
+    """Yield the terms of each lag in turn, at the `times` but for a margin at either side.
+
+    Before its offset, lag k has the terms ``e_t (S_k(t) + S_{-k}(t)) / n``, where S_k(t) is the sum
+    over h from 1 to half the period of ``ρ_{h+k} e_{t-h}``. The `sums` are S_0.
+    """
+    inner = slice(weights.nlags, times.size - weights.nlags)
+    scaled = shocks[times[inner]] / shocks.size
+    rising, falling = (_shifted_sums(weights, shocks, sums, times, sign) for sign in (1, -1))
+    for offset, one, other in zip(weights.offsets, rising, falling, strict=True):
+        terms = daxpy(sums[inner], one + other, a=-2 * offset)
+        terms *= scaled
         yield terms
 
 
-def _counted(gaps: Array, nobs: int) -> Array:
-    """Return 1 for the gaps h from 1 to below n/2, a half for n/2 itself, and otherwise 0."""
-    return np.where(gaps > 0, ((nobs + 1) / 2 - gaps).clip(0, 1), 0.0)
+def _shifted_sums(
+    weights: CosineWeights, shocks: Array, sums: Array, times: Array, sign: int
+) -> Iterator[Array]:
+    """Yield S_k for k = 0, sign, 2 sign …, at the `times` but for a margin at either side.
+
+    ``S_{k+1}(t)`` is ``S_k(t + 1)``, apart from the shocks at the two ends of the range of h. So
+    one array is read through a window that slides along it, and mended in place at each step.
+    """
+    nlags, period = weights.nlags, weights.period
+    ends = np.unique([0, 1, period // 2 - 1, period // 2, period // 2 + 1])
+    changes = _counted(ends - sign, period) - _counted(ends, period)
+    factors = changes * weights.means[(ends + sign * np.arange(nlags)[:, None]) % period]
+    matters = np.any(np.abs(factors) > _NEGLIGIBLE, axis=0)
+    wider = np.arange(times[0] - nlags, times[-1] + nlags + 1)
+    at_ends = [shocks.take(wider - end, mode="wrap") for end in ends[matters]]
+    sums, width = sums.copy(), times.size - 2 * nlags
+    for lag, row in enumerate(factors[:, matters].tolist()):
+        yield sums[nlags + sign * lag :][:width]
+        for factor, values in zip(row, at_ends, strict=True):
+            sums = daxpy(values[nlags - sign * lag :][: sums.size], sums, a=factor)
+    yield sums[nlags + sign * nlags :][:width]
 
 
-def _end_corrections(weights: CosineWeights) -> tuple[Array, Array]:
-    """Return the gaps at the ends of the range, and what each step adds of the shocks there."""
-    nobs, means, lags = weights.nobs, weights.means, np.arange(weights.nlags)[:, None]
-    ends = np.unique([0, 1, nobs // 2 - 1, nobs // 2, nobs // 2 + 1])
-    corrections = np.zeros((lags.size, ends.size))
-    for beside in ends - 1, ends + 1:
-        step = _counted(ends, nobs) - _counted(beside, nobs)
-        corrections += step * (means[(beside + lags) % nobs] + means[(beside - lags) % nobs])
-    return ends, corrections
+def _counted(gaps: Array, period: int) -> Array:
+    """Return 1 for the gaps h from 1 to below half the period, a half there, and otherwise 0."""
+    return np.where(gaps > 0, ((period + 1) / 2 - gaps).clip(0, 1), 0.0)

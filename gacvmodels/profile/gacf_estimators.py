@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from gacvmodels.core import polynomials
 from gacvmodels.core.arguments import check_memory
@@ -17,7 +16,12 @@ from gacvmodels.core.gamma import log_moment_ratio, log_power_mean, variance_fac
 from gacvmodels.core.periodogram import Periodogram
 from gacvmodels.core.pooling import PooledPeriodogram
 from gacvmodels.core.robust import standardise
-from gacvmodels.core.robust_cosines import CosineWeights, cosine_covariance, cosine_variances
+from gacvmodels.core.robust_cosines import (
+    CosineWeights,
+    autoregressive_weights,
+    cosine_covariance,
+    cosine_variances,
+)
 from gacvmodels.core.typing import Array
 
 
@@ -206,22 +210,22 @@ class Sandwich(Robust):
     def _shocks(self) -> Array:
         return standardise(self._pilot.circular_residuals(self.values))
 
-    def _weights(self, power: float, totals: Array) -> CosineWeights:
+    def _weights(self, powers: list[float], totals: Array) -> list[CosineWeights]:
         """Return derivatives in the logs of the ordinates, over the power, for each lag.
 
         A total of zero gives the derivative of ρ_k, and a total of ρ_k that of γ_k, over γ_0.
         """
-        shares = special.softmax(power * self._pilot.log_shape(self.values.size))
-        return CosineWeights(shares, totals, power, self.values.size)
+        return autoregressive_weights(self._pilot, powers, totals, self.values.size)
 
     def _joint(self, powers: list[float]) -> Array:
         only_first = np.eye(1, self.nlags + 1)[0]
-        sets = [self._weights(power, only_first) for power in powers]
+        sets = self._weights(powers, only_first)
         scales = np.repeat(powers, self.nlags + 1)
         return np.outer(scales, scales) * cosine_covariance(sets, self._shocks)
 
     def _variances(self, totals: Array) -> Array:
-        return self.power**2 * cosine_variances(self._weights(self.power, totals), self._shocks)
+        (weights,) = self._weights([self.power], totals)
+        return self.power**2 * cosine_variances(weights, self._shocks)
 
     @cached_property
     def _own_variances(self) -> Array:

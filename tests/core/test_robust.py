@@ -5,15 +5,23 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import signal, special
 
+from gacvmodels.core.autoregression import Autoregression
 from gacvmodels.core.exceptions import VolatilityWarning
 from gacvmodels.core.robust import (
+    _cross_product_terms,
     as_cov_type,
     lag_covariance,
     long_run_variance,
     robust_covariance,
     standardise,
 )
-from gacvmodels.core.robust_cosines import CosineWeights, cosine_covariance, cosine_variances
+from gacvmodels.core.robust_cosines import (
+    CosineWeights,
+    autoregressive_weights,
+    cosine_covariance,
+    cosine_variances,
+)
+from gacvmodels.core.robust_near import near_covariance
 from gacvmodels.core.volatility import volatility_matters, warn_if_verdict_changes
 from tests.helpers import Z95, arma, slow
 from tests.volatility import KINDS, innovations, stream
@@ -47,6 +55,42 @@ def test_covariance_follows_its_formula(rng, nobs):
         robust_covariance(weights, e, positions=kept, power=0.5),
         terms @ terms.T + (4 * (4 / np.pi - 1) - 1) * weights @ weights.T,
     )
+
+
+def assert_near(covariance, expected):
+    """Require agreement to a thousandth of the variances."""
+    sizes = np.sqrt(np.diag(expected))
+    assert np.abs((covariance - expected) / np.outer(sizes, sizes)).max() < 1e-3
+
+
+def smooth_weights(freq):
+    """Return a level, and the scores of an AR(1), of a weekly lag and of a yearly one."""
+    gain = 1.49 - 1.4 * np.cos(freq)
+    return np.array([freq**0, (np.cos(freq) - 0.7) / gain, np.cos(7 * freq), np.cos(365 * freq)])
+
+
+@pytest.mark.parametrize("nobs", [2**15, 50_021, 100_000])
+@pytest.mark.parametrize("kind", ["Gaussian", "stochastic volatility", "break"])
+def test_a_long_series_needs_only_the_near_lags(rng, nobs, kind):
+    shocks = standardise(innovations(rng, kind, nobs))
+    every = np.arange((nobs - 1) // 2)
+    for kept in None, np.delete(every, [4000, 9000, 9001]):
+        weights = smooth_weights(frequencies(nobs)[every if kept is None else kept])
+        terms = _cross_product_terms(weights, shocks, kept)
+        level = 2 / nobs * np.outer(weights.sum(axis=1), weights.sum(axis=1))
+        assert_near(level + near_covariance(weights, shocks, kept), level + terms @ terms.T)
+
+
+@pytest.mark.parametrize("lag", [513, 2000, 8192, 8200, 16_000])
+def test_a_long_series_keeps_far_lags_that_matter(rng, lag):
+    shocks, freq = standardise(innovations(rng, "break", 2**15)), frequencies(2**15)
+    weights = np.cos(freq) + 0.05 * np.cos(lag * freq)
+    assert near_covariance(weights[None], shocks, None) is None
+
+
+def test_a_long_series_keeps_far_lags_when_an_outlier_dwarfs_the_near_ones(rng):
+    shocks = standardise(np.r_[1e5, rng.standard_normal(2**15)])
+    assert near_covariance(smooth_weights(frequencies(shocks.size)), shocks, None) is None
 
 
 def test_lag_covariance_follows_its_formula(rng):
@@ -134,6 +178,20 @@ def test_the_recursion_over_lags_gives_the_general_covariance(rng, nobs, nlags):
     cosines = np.cos(np.outer(np.arange(nlags + 1), freq))
     rows = shares * (cosines - (cosines @ shares - totals)[:, None])
     expected = robust_covariance(rows, shocks, power=0.5)
-    weights = CosineWeights(shares, totals, 0.5, nobs)
+    weights = CosineWeights(np.pad(shares, (1, 1 - nobs % 2)) * nobs / 2, nobs, totals, 0.5)
     assert_allclose(cosine_covariance([weights], shocks), expected, atol=1e-12)
     assert_allclose(cosine_variances(weights, shocks), np.diag(expected))
+
+
+@pytest.mark.parametrize(("ar", "coarse"), [(0.7, True), (0.999, False)])
+@pytest.mark.parametrize("nobs", [2**16, 50_021])
+def test_a_long_series_reads_a_smooth_spectrum_on_a_coarse_grid(rng, ar, coarse, nobs):
+    shocks, freq = standardise(innovations(rng, "break", nobs)), frequencies(nobs)
+    pilot, totals = Autoregression(arma(rng, nobs, ar=[ar], ma=[0.4])), np.eye(1, 6)[0]
+    shares = special.softmax(0.5 * pilot.log_shape(nobs))
+    cosines = np.cos(np.outer(np.arange(6), freq))
+    rows = shares * (cosines - (cosines @ shares - totals)[:, None])
+    expected = robust_covariance(rows, shocks, power=0.5)
+    sets = autoregressive_weights(pilot, [0.5], totals, nobs)
+    assert (sets[0].period < nobs) == coarse
+    assert_near(cosine_covariance(sets, shocks), expected)

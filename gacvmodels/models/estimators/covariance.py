@@ -84,7 +84,7 @@ def spectral_inflation(
     That covariance is over the usual one, so it is near the identity for Gaussian shocks.
     """
     scores = finite_jacobian(specification, terms, fourier_frequencies(shocks.size))
-    basis, triangle = np.linalg.qr(scores.T)
+    basis, triangle = linalg.qr(scores.T, mode="economic", overwrite_a=True, check_finite=False)
     covariance = robust_covariance(basis.T, shocks, power=power, pool=pool, taper=taper)
     usual = variance_inflation(taper) + remainder_variance(power, pool, taper)
     return triangle, covariance / usual
