@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import special
 
 from gacvmodels.core.bootstrap import WildBootstrap
 from gacvmodels.core.gamma import log_moment_ratio, power_covariance
@@ -12,11 +13,7 @@ from gacvmodels.core.typing import Array
 
 def _shares(logs: Array, powers: Array) -> Array:
     """Return each pool's share in the power mean, with a row for each power."""
-    shares = np.outer(powers, logs)
-    shares -= shares.max(axis=1, keepdims=True)
-    np.exp(shares, out=shares)
-    shares /= shares.sum(axis=1, keepdims=True)
-    return shares
+    return special.softmax(np.outer(powers, logs), axis=1)
 
 
 def sample_covariance(logs: Array, pool: int, powers: Array) -> Array:

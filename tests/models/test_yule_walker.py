@@ -8,15 +8,8 @@ from statsmodels.regression.linear_model import GLS, yule_walker
 
 import gacvmodels as gm
 from tests.helpers import arma, inside, paper_series, periodogram, quiet
+from tests.robustness.designs import A, series_at
 from tests.volatility import innovations, stream
-
-A = np.array([0.4, -0.2])
-
-
-def series_at(rng, power, nobs):
-    """Yield series whose coefficients at this power are ``power * A``, with a sigma2 of one."""
-    weights = gm.CepstralSpectrum(A, -power).impulse_responses(60).to_numpy()
-    return stream(rng, "Gaussian", nobs, ma=weights[1:])
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")

@@ -96,6 +96,16 @@ def test_summaries_state_the_covariance_and_point_to_the_robust_one(rng, name):
     assert str(pickle.loads(pickle.dumps(robust))) == str(robust)
 
 
+@quiet
+@pytest.mark.parametrize(
+    "dynamics", [{"ar": [0.8]}, {"ar": [1.3, -0.7]}, {"ma": [-0.7], "d": 0.3}], ids=str
+)
+def test_short_run_dynamics_are_not_taken_for_changing_volatility(rng, dynamics):
+    spectrum = gm.ARFIMASpectrum(**dynamics)
+    fits = (gm.LongMemory(spectrum.simulate(200, rng=rng), method="local") for _ in range(100))
+    assert np.mean(["Volatility changes" in str(fit) for fit in fits]) <= 0.02
+
+
 def compare_with_calm_start(y, **chosen):
     whole, start = (gm.VarianceProfile(x, powers=[0], **chosen) for x in (y, y[:600]))
     return whole.compare(start, normalise=True)

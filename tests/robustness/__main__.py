@@ -11,9 +11,7 @@ import gacvmodels as gm
 from tests.robustness import designs
 from tests.volatility import KINDS
 
-REPLICATIONS = {1000: 2000, 200: 1000}
-#: Two designs are costly. The Wald test is cheap, and too near its limit to judge on fewer.
-MULTIPLES = {"model tests": 0.5, "slower memory": 0.5, "Wald test": 3}
+LENGTHS = (1000, 200)
 HEADINGS = {
     designs.INTERVAL: "95% intervals cover",
     designs.POOLED_INTERVAL: "Pooled intervals cover",
@@ -24,21 +22,21 @@ HEADINGS = {
 
 
 def cell(name, kind, nobs):
+    replications = designs.DESIGNS[name].published // (1 if nobs == 1000 else 2)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", gm.GacvWarning)
-        return designs.rates(name, kind, nobs, int(REPLICATIONS[nobs] * MULTIPLES.get(name, 1)))
+        return designs.rates(name, kind, nobs, replications)
 
 
 def main(names):
-    cases = list(product(names, KINDS, REPLICATIONS))
+    cases = list(product(names, KINDS, LENGTHS))
     rates = Parallel(n_jobs=-1, verbose=1)(delayed(cell)(*case) for case in cases)
     found = dict(zip(cases, rates, strict=True))
     sections, missed = {band: [] for band in HEADINGS}, []
     for name in names:
         for column, (label, band) in enumerate(designs.DESIGNS[name].rows.items()):
             long, short = (
-                np.array([found[name, kind, nobs][column] for kind in KINDS])
-                for nobs in REPLICATIONS
+                np.array([found[name, kind, nobs][column] for kind in KINDS]) for nobs in LENGTHS
             )
             cells = [f"{100 * a:.1f} ({100 * b:.1f})" for a, b in zip(long, short, strict=True)]
             sections[band].append(", ".join([label, *cells]))

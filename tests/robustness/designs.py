@@ -32,6 +32,7 @@ SHORT = {
 }
 ROBUST = {"cov_type": "robust"}
 AR = gm.ARFIMASpectrum(ar=[0.5])
+A = np.array([0.4, -0.2])
 
 
 def bootstrap(rng):
@@ -86,12 +87,16 @@ def wald(rng, kind, nobs):
         yield rejections(autoregression(y, 3).wald_test(np.eye(4)[1:3], scalar=True))
 
 
+def series_at(rng, power, nobs, kind="Gaussian"):
+    """Yield series whose coefficients at this power are ``power * A``, with a sigma2 of one."""
+    weights = gm.CepstralSpectrum(A, -power).impulse_responses(60).to_numpy()
+    return stream(rng, kind, nobs, ma=weights[1:])
+
+
 def yule_walker(power, rng, kind, nobs):
-    coefficients = np.array([0.4, -0.2])
-    weights = gm.CepstralSpectrum(coefficients, -power).impulse_responses(60).to_numpy()
-    for y in stream(rng, kind, nobs, ma=weights[1:]):
+    for y in series_at(rng, power, nobs, kind):
         res = gm.GeneralisedYuleWalker(y, 2, power=power).fit(**bootstrap(rng))
-        yield inside(res.conf_int()[:2], power * coefficients)
+        yield inside(res.conf_int()[:2], power * A)
 
 
 def gacf(power, rng, kind, nobs):
@@ -164,11 +169,15 @@ def correlogram(rng, kind, nobs):
 
 
 class Design(NamedTuple):
-    """A generator of events, the replications that a slow test gives it, and each row's band."""
+    """A generator of events, the replications that a slow test gives it, and each row's band.
+
+    The manual's table has `published` replications at n = 1000, and half as many at n = 200.
+    """
 
     events: Callable
     replications: int
     rows: dict[str, tuple[float, float]]
+    published: int = 2000
 
 
 DESIGNS = {
@@ -200,8 +209,10 @@ DESIGNS = {
             "GLCM: ``test_gof``": TEST,
             "GLCM: ``test_whiteness``": TEST,
         },
+        published=1000,
     ),
-    "Wald test": Design(wald, 400, {"GLCM: ``wald_test``": TEST}),
+    # This size is too near its limit to judge on fewer replications.
+    "Wald test": Design(wald, 400, {"GLCM: ``wald_test``": TEST}, published=6000),
     "Yule-Walker": Design(
         partial(yule_walker, 0.5),
         250,
@@ -254,6 +265,7 @@ DESIGNS = {
         partial(memory, ["exact-local", "profile"]),
         100,
         {"d by exact local Whittle": INTERVAL, "d by the profile": POOLED_INTERVAL},
+        published=1000,
     ),
     "memory near zero": Design(
         memory_near_zero,
