@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from scipy.signal import lfilter
 from timing import arma, seconds
 
 import gacvmodels as gm
@@ -33,14 +34,21 @@ def noise(nobs):
     return np.random.default_rng(0).standard_normal(nobs)
 
 
+def persistent(nobs):
+    return lfilter([1], [1, -0.999], noise(nobs))
+
+
 JOBS = {
     "GLCM": (of_model, partial(gm.GLCM, order=4, lam=-1), arma),
+    "GLCM, order 13": (of_model, partial(gm.GLCM, order=13, lam=-1), arma),
+    "GLCM, near a unit root": (of_model, partial(gm.GLCM, order=4, lam=-1), persistent),
     "GeneralisedYuleWalker": (
         of_model,
         partial(gm.GeneralisedYuleWalker, order=4, power=0.5),
         arma,
     ),
     "GACF": (of_estimator, partial(gm.GACF, power=0.5), arma),
+    "GACF, near a unit root": (of_estimator, partial(gm.GACF, power=0.5), persistent),
     "LongMemory, local": (of_estimator, partial(gm.LongMemory, method="local"), arma),
     "PortmanteauTest": (of_test, gm.PortmanteauTest, noise),
     "MilhojTest": (of_test, gm.MilhojTest, noise),

@@ -20,15 +20,14 @@ from gacvmodels.core.autoregression import Autoregression
 from gacvmodels.core.filters import circular_convolve
 from gacvmodels.core.gamma import power_covariance
 from gacvmodels.core.robust import long_run_variance
-from gacvmodels.core.robust_near import LONG
 from gacvmodels.core.typing import Array
 
 #: Terms are formed for so many observations at a time, which keeps a few rows in the cache.
 _WIDTH = 8192
-#: A smooth spectrum is read at the Fourier frequencies of so many observations.
-_COARSE = 4096
+#: A smooth spectrum is read at the Fourier frequencies of one of these lengths.
+_COARSE_PERIODS = (2**12, 2**14, 2**16)
 #: A correlation this small counts as zero.
-_NEGLIGIBLE = 1e-10
+_NEGLIGIBLE = 1e-8
 
 
 @dataclass(frozen=True)
@@ -68,10 +67,12 @@ def autoregressive_weights(
 
     A long series needs no finer grid of frequencies than one on which the means ρ_h die out.
     """
-    if nobs >= LONG and totals.size <= _COARSE // 8:
-        logs = -2 * np.log(np.abs(fft.rfft(pilot.polynomial, _COARSE)))
-        sets = [_weights_from_logs(power * logs, _COARSE, totals, power) for power in powers]
-        far = np.array([weights.means[_COARSE // 4 : _COARSE // 2] for weights in sets])
+    for period in _COARSE_PERIODS:
+        if not 8 * totals.size <= period <= nobs // 8:
+            continue
+        logs = -2 * np.log(np.abs(fft.rfft(pilot.polynomial, period)))
+        sets = [_weights_from_logs(power * logs, period, totals, power) for power in powers]
+        far = np.array([weights.means[period // 4 : period // 2] for weights in sets])
         if np.all(np.abs(far) < _NEGLIGIBLE):
             return sets
     # The estimates leave out the frequencies 0 and π.

@@ -14,7 +14,7 @@ from gacvmodels.core.periodogram import count_frequencies
 from gacvmodels.core.typing import Array
 
 #: On a shorter series the full transforms are as quick.
-LONG = 2**15
+_LONG = 2**15
 #: The last lag that counts as near. It is beyond a year of daily data.
 _REACH = 512
 #: The far lags may hold this share of a variance, which is less than its sampling error.
@@ -31,16 +31,21 @@ def near_covariance(weights: Array, shocks: Array, positions: Array | None) -> A
     The arguments are those of `robust_covariance`, with `shocks` the standardised residuals.
     """
     nobs = shocks.size
-    if nobs < LONG:
+    if nobs < _LONG:
         return None
     lag_weights, totals = _near_weights(weights, positions, nobs), weights.sum(axis=1)
     # Under independence the whole variance is that of lag 0, the near lags and the far lags.
     level, near = 2 / nobs * np.outer(totals, totals), nobs * lag_weights @ lag_weights.T
     far = weights @ weights.T - level - near
+    if not _is_negligible(far, level + near):
+        return None
     products = _near_products(lag_weights, shocks)
     # A lone outlier can leave the near products much less than their usual variance.
-    allowed = _FAR_SHARE * np.diag(level + np.minimum(near, products))
-    return products + far if np.all(np.abs(np.diag(far)) <= allowed) else None
+    return products + far if _is_negligible(far, level + products) else None
+
+
+def _is_negligible(far: Array, rest: Array) -> bool:
+    return bool(np.all(np.abs(np.diag(far)) <= _FAR_SHARE * np.diag(rest)))
 
 
 def _near_weights(weights: Array, positions: Array | None, nobs: int) -> Array:
