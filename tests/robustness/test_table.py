@@ -14,7 +14,7 @@ pytestmark = quiet
 @pytest.mark.parametrize("nobs", [1000, 200])
 @pytest.mark.parametrize("name", DESIGNS)
 def test_every_kind(name, nobs):
-    _, replications, rows = DESIGNS[name]
+    replications, rows = DESIGNS[name].replications, DESIGNS[name].rows
     if nobs == 200:
         replications //= 3
     table = np.array([rates(name, kind, nobs, replications) for kind in KINDS]).T
