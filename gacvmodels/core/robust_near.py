@@ -28,7 +28,8 @@ _LENGTH = 8192
 def near_covariance(weights: Array, shocks: Array, positions: Array | None) -> Array | None:
     """Return the covariance of the cross products, or None if it needs the far lags too.
 
-    The arguments are those of `robust_covariance`, with `shocks` the standardised residuals.
+    The arguments are those of `robust_covariance`, with `shocks` the standardised residuals. Each
+    row is judged on its own, so no row may be nearly a combination of the others.
     """
     nobs = shocks.size
     if nobs < _LONG:
