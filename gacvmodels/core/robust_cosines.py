@@ -59,6 +59,11 @@ class CosineWeights:
         """What is taken from each cosine."""
         return self.means[: self.nlags + 1] - self.totals
 
+    @cached_property
+    def corrections(self) -> dict[int, tuple[Array, Array]]:
+        """The `_end_corrections` for rising lags, at 1, and for falling ones, at -1."""
+        return {sign: _end_corrections(self, sign) for sign in (1, -1)}
+
 
 def autoregressive_weights(
     pilot: Autoregression, powers: Sequence[float], totals: Array, nobs: int
@@ -169,19 +174,26 @@ def _shifted_sums(
     ``S_{k+1}(t)`` is ``S_k(t + 1)``, apart from the shocks at the two ends of the range of h. So
     one array is read through a window that slides along it, and mended in place at each step.
     """
-    nlags, period = weights.nlags, weights.period
-    ends = np.unique([0, 1, period // 2 - 1, period // 2, period // 2 + 1])
-    changes = _counted(ends - sign, period) - _counted(ends, period)
-    factors = changes * weights.means[(ends + sign * np.arange(nlags)[:, None]) % period]
-    matters = np.any(np.abs(factors) > _NEGLIGIBLE, axis=0)
+    nlags = weights.nlags
+    ends, factors = weights.corrections[sign]
     wider = np.arange(times[0] - nlags, times[-1] + nlags + 1)
-    at_ends = [shocks.take(wider - end, mode="wrap") for end in ends[matters]]
+    at_ends = [shocks.take(wider - end, mode="wrap") for end in ends]
     sums, width = sums.copy(), times.size - 2 * nlags
-    for lag, row in enumerate(factors[:, matters].tolist()):
+    for lag, row in enumerate(factors.tolist()):
         yield sums[nlags + sign * lag :][:width]
         for factor, values in zip(row, at_ends, strict=True):
             sums = daxpy(values[nlags - sign * lag :][: sums.size], sums, a=factor)
     yield sums[nlags + sign * nlags :][:width]
+
+
+def _end_corrections(weights: CosineWeights, sign: int) -> tuple[Array, Array]:
+    """Return the gaps at the ends of the range that matter, and each step's factors for them."""
+    period, lags = weights.period, sign * np.arange(weights.nlags)[:, None]
+    ends = np.unique([0, 1, period // 2 - 1, period // 2, period // 2 + 1])
+    changes = _counted(ends - sign, period) - _counted(ends, period)
+    factors = changes * weights.means[(ends + lags) % period]
+    matters = np.any(np.abs(factors) > _NEGLIGIBLE, axis=0)
+    return ends[matters], factors[:, matters]
 
 
 def _counted(gaps: Array, period: int) -> Array:

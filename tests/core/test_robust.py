@@ -169,15 +169,20 @@ def test_only_a_changed_verdict_warns():
         warn_if_verdict_changes("The test", 0.001, 0.3)
 
 
+def general_covariance(shares, totals, shocks):
+    """Return the covariance at a power of a half, with each row of cosines written out."""
+    cosines = np.cos(np.outer(np.arange(totals.size), frequencies(shocks.size)))
+    rows = shares * (cosines - (cosines @ shares - totals)[:, None])
+    return robust_covariance(rows, shocks, power=0.5)
+
+
 @pytest.mark.parametrize(("nobs", "nlags"), [(5, 1), (40, 18), (41, 19), (9000, 30), (8209, 3)])
 def test_the_recursion_over_lags_gives_the_general_covariance(rng, nobs, nlags):
     shocks, freq = standardise(innovations(rng, "break", nobs)), frequencies(nobs)
     totals = rng.standard_normal(nlags + 1)
     # A peak at zero makes the weights reach all the way to the gap of n/2.
     shares = special.softmax(-1.5 * np.log(freq) + rng.standard_normal(freq.size))
-    cosines = np.cos(np.outer(np.arange(nlags + 1), freq))
-    rows = shares * (cosines - (cosines @ shares - totals)[:, None])
-    expected = robust_covariance(rows, shocks, power=0.5)
+    expected = general_covariance(shares, totals, shocks)
     weights = CosineWeights(np.pad(shares, (1, 1 - nobs % 2)) * nobs / 2, nobs, totals, 0.5)
     assert_allclose(cosine_covariance([weights], shocks), expected, atol=1e-12)
     assert_allclose(cosine_variances(weights, shocks), np.diag(expected))
@@ -186,12 +191,10 @@ def test_the_recursion_over_lags_gives_the_general_covariance(rng, nobs, nlags):
 @pytest.mark.parametrize(("ar", "coarse"), [(0.7, True), (0.999, False)])
 @pytest.mark.parametrize("nobs", [2**16, 50_021])
 def test_a_long_series_reads_a_smooth_spectrum_on_a_coarse_grid(rng, ar, coarse, nobs):
-    shocks, freq = standardise(innovations(rng, "break", nobs)), frequencies(nobs)
+    shocks = standardise(innovations(rng, "break", nobs))
     pilot, totals = Autoregression(arma(rng, nobs, ar=[ar], ma=[0.4])), np.eye(1, 6)[0]
     shares = special.softmax(0.5 * pilot.log_shape(nobs))
-    cosines = np.cos(np.outer(np.arange(6), freq))
-    rows = shares * (cosines - (cosines @ shares - totals)[:, None])
-    expected = robust_covariance(rows, shocks, power=0.5)
+    expected = general_covariance(shares, totals, shocks)
     sets = autoregressive_weights(pilot, [0.5], totals, nobs)
     assert (sets[0].period < nobs) == coarse
     assert_near(cosine_covariance(sets, shocks), expected)
