@@ -5,6 +5,8 @@ A sum of m periodogram ordinates is the spectrum times a Gamma(m) variable X.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy import special
 
@@ -22,8 +24,8 @@ def log_power_mean(pool: float | Array, power: float | Array) -> Array:
     if not small.any():
         return direct
     middle = pool + np.where(small, power, 0.0) / 2
-    series = special.digamma(middle) + np.square(power) * special.polygamma(2, middle) / 24
-    return np.where(small, series, direct)
+    curvature = np.square(power) * _polygamma_where(small, 2, middle) / 24
+    return np.where(small, special.digamma(middle) + curvature, direct)
 
 
 def log_moment_ratio(pool: float | Array, p: float | Array, q: float | Array) -> Array:
@@ -52,5 +54,13 @@ def _mixed_difference(pool: float | Array, p: float | Array, q: float | Array) -
     if not small.any():
         return direct
     middle = pool + np.where(small, p + q, 0.0) / 2
-    curvature = (np.square(p) + np.square(q)) * special.polygamma(3, middle) / 24
-    return np.where(small, special.polygamma(1, middle) + curvature, direct)
+    curvature = (np.square(p) + np.square(q)) * _polygamma_where(small, 3, middle) / 24
+    return np.where(small, _polygamma_where(small, 1, middle) + curvature, direct)
+
+
+def _polygamma_where(needed: Array, order: int, values: Array) -> Array:
+    """Return the polygamma function, which is slow, where it is needed, and zero elsewhere."""
+    needed, result = np.broadcast_to(needed, np.shape(values)), np.zeros(np.shape(values))
+    zeta = special.zeta(order + 1, np.asarray(values)[needed])
+    result[needed] = (-1) ** (order + 1) * math.factorial(order) * zeta
+    return result

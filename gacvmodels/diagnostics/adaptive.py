@@ -32,8 +32,15 @@ def adaptive_pvalue(statistic: float, penalty: float, terms: int, always: int) -
     """
     grid, masses = _later_terms(penalty, terms)
     below = grid < statistic
-    tail = masses[below] @ special.chdtrc(1 + always, statistic - grid[below])
+    tail = masses[below] @ _chi_square_tail(1 + always, statistic - grid[below])
     return min(float(tail + masses[~below].sum()), 1.0)
+
+
+def _chi_square_tail(df: int, values: Array) -> Array:
+    """Return upper tail probabilities, by the much quicker closed forms where there are any."""
+    if df == 1:
+        return special.erfc(np.sqrt(values / 2))
+    return np.exp(-values / 2) if df == 2 else special.chdtrc(df, values)
 
 
 @lru_cache(maxsize=32)

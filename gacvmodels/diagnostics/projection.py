@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -32,18 +33,18 @@ def free_cosines(freq: Array, basis: Array, last: int) -> Iterator[tuple[int, Ar
     inverse = np.eye(count)
     for lag in range(1, last + 1):
         residual = np.cos(lag * freq)
-        residual /= np.linalg.norm(residual)
-        loadings = np.zeros(count)
+        residual /= math.sqrt(residual @ residual)
+        known, loadings = basis[:count], np.zeros(count)
         for _ in range(2):
-            step = basis[:count] @ residual
-            residual -= step @ basis[:count]
+            step = known @ residual
+            residual -= step @ known
             loadings += step
-        size, coef = np.linalg.norm(residual), inverse[:count, :count] @ loadings
-        if size > _NEW_DIRECTION * np.sqrt(1 + coef @ coef):
+        size, coef = math.sqrt(residual @ residual), inverse[:count, :count] @ loadings
+        if size > _NEW_DIRECTION * math.sqrt(1 + coef @ coef):
             if count == len(basis):
                 room = max(count, 10)
                 basis = np.vstack([basis, np.empty((room, freq.size))])
-                inverse = linalg.block_diag(inverse, np.zeros((room, room)))
+                inverse = np.pad(inverse, (0, room))
             basis[count] = residual / size
             inverse[:count, count], inverse[count, count] = -coef / size, 1 / size
             yield lag, basis[count]

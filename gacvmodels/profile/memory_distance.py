@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy import optimize
@@ -67,6 +67,7 @@ class ProfileDistance(Estimator):
     def _size(self, profile: Array) -> float:
         """Return the |d| that minimises the distance to a profile."""
 
+        @cache
         def descent(size: float) -> float:
             error = profile - self._model(self._sign * size)
             return float(self._weights * self._direction(size) @ error)
@@ -97,6 +98,7 @@ class ProfileDistance(Estimator):
         It is held at the value where it equals |d|, which covers d² at the right rate.
         """
 
+        @cache
         def excess(size: float) -> float:
             return self._bse(size) - size
 

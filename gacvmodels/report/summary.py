@@ -201,14 +201,18 @@ def row_norms(root: Array) -> Array:
     return largest * np.linalg.norm(root / np.where(largest > 0, largest, 1.0)[:, None], axis=1)
 
 
+def _normal_limits(estimate: Array, bse: Array, alpha: float, *, log: bool = False) -> Array:
+    margin = critical_value(alpha) * np.multiply.outer(np.asarray(bse), [-1.0, 1.0])
+    centre = np.asarray(estimate)[:, None]
+    with np.errstate(over="ignore"):
+        return centre * np.exp(margin) if log else centre + margin
+
+
 def interval_frame(
     estimate: Array, bse: Array, index: Any, alpha: float, *, log: bool = False
 ) -> pd.DataFrame:
     """Return normal intervals; with `log`, `bse` is the standard error of ``ln(estimate)``."""
-    margin = critical_value(alpha) * np.multiply.outer(np.asarray(bse), [-1.0, 1.0])
-    centre = np.asarray(estimate)[:, None]
-    with np.errstate(over="ignore"):
-        limits = centre * np.exp(margin) if log else centre + margin
+    limits = _normal_limits(estimate, bse, alpha, log=log)
     return pd.DataFrame(limits, index=index, columns=["lower", "upper"])
 
 
@@ -216,10 +220,8 @@ def estimate_frame(
     estimate: Array, bse: Array, index: Any, alpha: float, name: str = "coef"
 ) -> pd.DataFrame:
     """Return estimates with standard errors and normal intervals."""
-    frame = interval_frame(estimate, bse, index, alpha)
-    frame.insert(0, name, np.asarray(estimate))
-    frame.insert(1, "std err", np.asarray(bse))
-    return frame
+    values = np.column_stack([estimate, bse, _normal_limits(estimate, bse, alpha)])
+    return pd.DataFrame(values, index=index, columns=[name, "std err", "lower", "upper"])
 
 
 def log_estimate_frame(

@@ -47,7 +47,16 @@ class Path(Stored, ABC):
 
     def level_set(self, rise: float) -> tuple[float, float]:
         """Return the least and greatest λ on the grid's span whose loss is within `rise`."""
+        if rise not in self._level_sets:
+            self._level_sets[rise] = self._find_level_set(rise)
+        return self._level_sets[rise]
 
+    @cached_property
+    def _level_sets(self) -> dict[float, tuple[float, float]]:
+        """Those found so far. A fit's notes, its interval and its plot all ask for the same one."""
+        return {}
+
+    def _find_level_set(self, rise: float) -> tuple[float, float]:
         @cache
         def excess(lam: float) -> float:
             return self.loss_near(lam) - self.best_loss - rise
