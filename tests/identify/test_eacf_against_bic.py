@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import linalg, optimize, signal
+from scipy import optimize, signal
 from statsmodels.tsa.arima.model import ARIMA
 
 import gacvmodels as gm
@@ -25,7 +25,10 @@ def deviance(y, ar, ma):
     transition = np.eye(size, k=1)
     transition[:, 0] = -phi[1:]
     impact = (theta - phi)[1:]
-    covariance = linalg.solve_discrete_lyapunov(transition, np.outer(impact, impact))
+    # The state's covariance solves C = T C T' + impact impact', written out for the entries of C.
+    squared = np.multiply.outer(transition, transition).swapaxes(1, 2).reshape(size**2, -1)
+    covariance = np.linalg.solve(np.eye(size**2) - squared, np.outer(impact, impact).ravel())
+    covariance = covariance.reshape(size, size)
     gram = outputs @ outputs.T
     inflation = np.eye(size) + covariance @ gram[1:, 1:]
     squares = gram[0, 0] - gram[0, 1:] @ np.linalg.solve(inflation, covariance @ gram[0, 1:])
