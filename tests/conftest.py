@@ -1,4 +1,5 @@
 import os
+from functools import partial
 
 # Threads only slow the small matrix products of these tests. This must precede NumPy's import.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
-from tests.helpers import MonteCarlo
+from tests.monte_carlo import MonteCarlo, simulate_rates
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -19,7 +20,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--stop-early",
         action="store_true",
-        help="end a long simulation once its rates are in their band",
+        help="end a long simulation once its rates are clearly in their band",
     )
 
 
@@ -36,6 +37,12 @@ def rng():
 )
 def mc(request, rng):
     return MonteCarlo(rng, request.param == "long", request.config.getoption("stop_early"))
+
+
+@pytest.fixture
+def require_rates(request):
+    """Return `simulate_rates`, for a slow simulation that has no quick run."""
+    return partial(simulate_rates, stop_early=request.config.getoption("stop_early"))
 
 
 @pytest.fixture(autouse=True)

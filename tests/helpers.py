@@ -1,7 +1,6 @@
 """Data, simulators and checks that the tests share. None of it uses the package."""
 
 import os
-from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -79,54 +78,3 @@ def inside(limits, truth):
 
 def covered(estimate, truth, bse):
     return np.abs(np.asarray(estimate) - truth) < Z95 * np.asarray(bse)
-
-
-def check_rates(rates, band, replications):
-    """Require rates to lie in a band, or within two Monte Carlo errors of it in a short run."""
-    band, rates = np.array(band), np.asarray(rates)
-    margins = 2 * np.sqrt(band * (1 - band) / replications) * (replications < 1500)
-    assert np.all((band[0] - margins[0] <= rates) & (rates <= band[1] + margins[1])), (rates, band)
-
-
-class MonteCarlo:
-    """Runs a seeded simulation, and checks the rates at which its events occur.
-
-    A quick run must come within four Monte Carlo standard errors of the nominal rate. A long
-    one has ten times the replications and must fall in the band that the manual states. With
-    `stop_early` it ends at the first tenth after which it does, but not before `FEWEST`.
-    """
-
-    #: With so many replications, a rate two points outside its band seldom strays into it.
-    FEWEST = 600
-
-    def __init__(self, rng, long, stop_early=False):
-        self.rng, self.long, self.stop_early = rng, long, stop_early
-
-    def run(self, trial, replications):
-        return np.array([trial() for _ in range(replications * (10 if self.long else 1))])
-
-    def verify(self, trial, replications, check):
-        """Run a simulation, and give its results to `check`, which asserts."""
-        if not (self.long and self.stop_early):
-            return check(self.run(trial, replications))
-        results = []
-        for tenth in range(1, 11):
-            results += [trial() for _ in range(replications)]
-            if tenth < 10 and len(results) >= self.FEWEST:
-                with suppress(AssertionError):
-                    return check(np.array(results))
-        return check(np.array(results))
-
-    def check(self, events, nominal, band):
-        rates = np.mean(events, axis=0)
-        print(f"{len(events)} replications: {np.round(100 * rates, 1)}%")
-        if not self.long:
-            margin = 4 * np.sqrt(nominal * (1 - nominal) / len(events))
-            band = nominal - margin, nominal + margin
-        assert np.all((band[0] <= rates) & (rates <= band[1])), (rates, band)
-
-    def coverage(self, trial, replications=400, band=(0.93, 0.97)):
-        self.verify(trial, replications, lambda events: self.check(events, 0.95, band))
-
-    def size(self, pvalues, replications=700, band=(0.04, 0.06)):
-        self.verify(pvalues, replications, lambda found: self.check(found < 0.05, 0.05, band))

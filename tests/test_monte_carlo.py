@@ -3,27 +3,52 @@
 import numpy as np
 import pytest
 
-from tests.helpers import MonteCarlo
+from tests.monte_carlo import MonteCarlo, faults, simulate_rates
+
+COVERAGE = (0.93, 0.97)
 
 
-def replications_used(rng, rate):
-    """Return how long an early stop ran on events of this rate, or None if it failed them."""
-    draws = iter(rng.random(3000) < rate)
+def replications_used(rng, rates, replications, band, **options):
+    """Return how long an early stop ran on events of these rates, or None if it failed them."""
+    draws = iter(rng.random((replications, len(rates))) < rates)
     try:
-        MonteCarlo(rng, long=True, stop_early=True).coverage(lambda: next(draws), 300)
+        simulate_rates(lambda: next(draws), replications, band, stop_early=True, **options)
     except AssertionError:
         return None
-    return 3000 - len(list(draws))
+    return replications - len(list(draws))
 
 
 def test_the_nominal_rate_passes_early(rng):
-    used = [replications_used(rng, 0.95) for _ in range(200)]
-    assert min(used) == MonteCarlo.FEWEST
-    assert np.mean(used) < 700
+    assert np.mean([replications_used(rng, [0.95], 3000, COVERAGE) for _ in range(100)]) < 600
+    assert replications_used(rng, [0.95], 3000, COVERAGE, fewest=2000) == 2100
 
 
-@pytest.mark.parametrize(("rate", "most"), [(0.91, 0.1), (0.89, 0.01), (0.99, 0.01)])
-def test_a_wrong_rate_seldom_passes(rng, rate, most):
-    passed = np.mean([replications_used(rng, rate) is not None for _ in range(300)])
-    print(f"A rate of {rate} passes {passed:.1%} of the time.")
-    assert passed <= most
+def test_faults_lie_two_points_or_two_errors_outside_the_band():
+    assert faults(COVERAGE, 3000) == pytest.approx((0.91, 0.99))
+    assert faults((0.8, 1), 100) == pytest.approx((0.72, 1))
+
+
+@pytest.mark.parametrize(
+    ("rate", "replications", "band", "most"),
+    [
+        (0.91, 1500, COVERAGE, 0.05),
+        (0.89, 1500, COVERAGE, 0.005),
+        (0.99, 1500, COVERAGE, 0.005),
+        (0.879, 300, (0.912, 0.988), 0.05),
+        (0.106, 300, (0, 0.075), 0.05),
+    ],
+)
+def test_a_wrong_rate_seldom_passes(rng, rate, replications, band, most):
+    passed = [replications_used(rng, [rate], replications, band) is not None for _ in range(200)]
+    assert np.mean(passed) <= most + 3 * np.sqrt(most / 200)
+
+
+def test_one_wrong_rate_among_right_ones_fails(rng):
+    assert replications_used(rng, [0.95, 0.85, 0.95], 3000, COVERAGE) is None
+
+
+@pytest.mark.parametrize(("long", "stop_early", "count"), [(True, False, 3000), (False, True, 300)])
+def test_only_a_long_run_stops_early_and_only_when_asked(rng, long, stop_early, count):
+    draws = iter(np.arange(3000) % 20 > 0)
+    MonteCarlo(rng, long, stop_early).coverage(lambda: next(draws), 300)
+    assert 3000 - len(list(draws)) == count

@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import gacvmodels as gm
 from tests.helpers import arma, quiet
+from tests.monte_carlo import check_rates
 
 
 def experiment(rng, counts, nobs=1000):
@@ -27,7 +28,8 @@ def test_the_papers_experiment(mc):
         fits = [gm.GACFDiscriminant(*training, power=power, pool=6).fit() for power in (None, 1)]
         return np.column_stack([res.predict(panel) != labels for res in fits])
 
-    mc.check(np.vstack(mc.run(trial, 1)), np.array([0.10, 0.15]), ([0.08, 0.13], [0.12, 0.17]))
+    errors = np.vstack(mc.run(trial, 1))
+    check_rates(errors, mc.band(np.array([0.10, 0.15]), ([0.08, 0.13], [0.12, 0.17]), len(errors)))
 
 
 @quiet

@@ -113,7 +113,7 @@ def test_power_against_a_missing_lag(mc):
     def trial():
         return gm.GLCM(arma(mc.rng, 512, ar=[0.5, 0.15]), 1, lam=-1).fit().test_gof().pvalue < 0.05
 
-    mc.check(mc.run(trial, 300), 0.89, (0.85, 1))
+    mc.near(trial, 300, 0.89, (0.85, 1))
 
 
 def test_differencing_inside_the_model_changes_nothing(rng):

@@ -128,14 +128,12 @@ def test_early_holes_leave_no_diffuse_residual(rng, missing):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
-def test_size_with_a_tenth_of_the_series_missing(rng):
-    def pvalues():
+def test_size_with_a_tenth_of_the_series_missing(rng, require_rates):
+    def trial():
         y = arma(rng, 400, ar=[0.7])
         y[rng.choice(400, 40, replace=False)] = np.nan
         model = SARIMAX(y, order=(1, 0, 0), concentrate_scale=True)
         res = model.fit([0.7], disp=0, cov_type="none")
-        return [test.from_results(res).pvalue for test in TESTS]
+        return [test.from_results(res).pvalue < 0.05 for test in TESTS]
 
-    rates = np.mean(np.array([pvalues() for _ in range(1000)]) < 0.05, axis=0)
-    print(rates)
-    assert np.all((rates >= 0.03) & (rates <= 0.07))
+    require_rates(trial, 1000, (0.03, 0.07))

@@ -4,6 +4,7 @@ from scipy import stats
 
 import gacvmodels as gm
 from tests.helpers import arma, periodogram, quiet
+from tests.monte_carlo import check_rates
 
 # Among thousands of simulated series, a few seem by chance to change in volatility.
 pytestmark = pytest.mark.filterwarnings("ignore::gacvmodels.core.exceptions.VolatilityWarning")
@@ -25,7 +26,7 @@ MILHOJ = {
 def check_table_2(mc, pvalue, printed):
     rejected, rates = mc.run(pvalue, 1500)[:, None] < [0.1, 0.05, 0.01], np.array(printed) / 100
     margin = 4 * np.sqrt(rates * (1 - rates) * (1 / len(rejected) + 1 / 50_000))
-    mc.check(rejected, rates, (rates - margin, rates + margin))
+    check_rates(rejected, mc.band(rates, (rates - margin, rates + margin), 1500))
 
 
 @pytest.mark.parametrize(("nobs", "nlags", "power"), BOX_PIERCE)

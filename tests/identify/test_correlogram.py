@@ -42,22 +42,27 @@ def test_pacf_follows_the_formula(rng, nobs):
         )
 
 
+def correlograms_under_garch(rng):
+    """Return the ACF of an MA(1) and the PACF of an AR(1), which both vanish from lag 2 on."""
+    shocks = gm.simulate_garch(1200, alpha=0.5, beta=0.2, rng=rng)
+    return (
+        gm.RobustACF(filtered(shocks, ma=[-0.4]), nlags=3),
+        gm.RobustPACF(filtered(shocks, ar=[0.9]), nlags=3),
+    )
+
+
 def test_size_under_garch(mc):
     def pvalues():
-        shocks = gm.simulate_garch(1200, alpha=0.5, beta=0.2, rng=mc.rng)
-        acf = gm.RobustACF(filtered(shocks, ma=[-0.4]), nlags=3)
-        pacf = gm.RobustPACF(filtered(shocks, ar=[0.9]), nlags=3)
-        return [
-            *acf.pvalues.loc[2:],
-            *pacf.pvalues.loc[2:],
-            acf.pvalues_iid[2],
-            pacf.pvalues_iid[2],
-        ]
+        return [each.pvalues.to_numpy()[1:] for each in correlograms_under_garch(mc.rng)]
 
-    rejected = mc.run(pvalues, 1000) < 0.05
-    mc.check(rejected[:, :4], 0.05, (0.04, 0.065))
-    print("iid:", rejected[:, 4:].mean(axis=0))
-    assert rejected[:, 4:].mean(axis=0).min() > 0.12
+    mc.size(pvalues, replications=1000, band=(0.04, 0.065))
+
+
+def test_the_usual_limits_reject_too_often_under_garch(mc):
+    def trial():
+        return [each.pvalues_iid[2] < 0.05 for each in correlograms_under_garch(mc.rng)]
+
+    mc.within(trial, 400, (0.12, 1))
 
 
 def test_usual_size_with_independent_innovations(mc):

@@ -8,6 +8,7 @@ from statsmodels import datasets
 
 import gacvmodels as gm
 from tests.helpers import REFERENCE, filtered, nile, paper_series, sunspots
+from tests.monte_carlo import errors_around
 
 SERIES = {
     "sunspots": sunspots,
@@ -60,10 +61,13 @@ def test_first_row_is_the_robust_acf():
 )
 def test_finds_the_order(mc, name, shocks):
     ar, ma, floors = DESIGNS[name]
-    found = mc.run(lambda: gm.RobustEACF(filtered(SHOCKS[shocks](mc.rng), ar, ma)).order, 40)
-    rate, floor = np.mean((found == (len(ar), len(ma))).all(axis=1)), floors[shocks] / 100
-    print(f"{len(found)} replications: {rate:.1%}")
-    assert rate > floor - (0 if mc.long else 2 * np.sqrt(floor * (1 - floor) / len(found)))
+
+    def trial():
+        return gm.RobustEACF(filtered(SHOCKS[shocks](mc.rng), ar, ma)).order == (len(ar), len(ma))
+
+    floor = floors[shocks] / 100
+    lowest = floor if mc.long else errors_around(floor, 2, 40)[0]
+    mc.within(trial, 40, (np.nextafter(lowest, 1), 1))
 
 
 def test_the_summary_says_what_chose_the_order(rng):

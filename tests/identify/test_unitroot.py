@@ -6,6 +6,7 @@ from statsmodels.tsa.stattools import adfuller
 
 import gacvmodels as gm
 from tests.helpers import arma, filtered, sunspots
+from tests.monte_carlo import errors_around
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
@@ -72,9 +73,7 @@ def test_a_stationary_series_whose_coefficients_pass_one_gets_the_t_ratio(series
 @pytest.mark.parametrize("nobs", [50, 200])
 @pytest.mark.parametrize("ma", [-0.8, -1])
 def test_overdifferenced_series_are_found_stationary(mc, ma, nobs):
-    pvalues = mc.run(lambda: gm.UnitRootTest(arma(mc.rng, nobs, ma=[ma])).pvalue, 100)
-    print(f"{len(pvalues)} replications: {np.mean(pvalues < 0.05):.1%}")
-    assert np.mean(pvalues < 0.05) > 0.98
+    mc.within(lambda: gm.UnitRootTest(arma(mc.rng, nobs, ma=[ma])).pvalue < 0.05, 100, (0.981, 1))
 
 
 @pytest.mark.parametrize("nobs", [50, 200, 1000])
@@ -91,9 +90,7 @@ def test_twice_integrated_series_are_not_called_stationary(mc, nobs):
         y = mc.rng.standard_normal(nobs).cumsum().cumsum()
         return [rejects(y, trend) for trend in ("n", "c", "ct")]
 
-    events = mc.run(trial, 150)
-    print(f"{len(events)} replications: {np.round(100 * events.mean(axis=0), 1)}%")
-    assert events.mean(axis=0).max() < 0.05 + 3 * np.sqrt(0.05 * 0.95 / len(events))
+    mc.within(trial, 150, (0, errors_around(0.05, 3, mc.count(150))[1]))
 
 
 def test_the_summary_points_to_a_second_unit_root(rng):

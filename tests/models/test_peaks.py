@@ -13,6 +13,7 @@ from gacvmodels.models.results.peaks import describe_peaks
 from gacvmodels.models.results.peaks import tested_peaks as peaks_with_pvalues
 from gacvmodels.models.results.results import fitted_of
 from tests.helpers import arma, inside, monthly, quiet, sunspots
+from tests.monte_carlo import errors_around
 from tests.volatility import stream
 
 pytestmark = quiet
@@ -33,10 +34,9 @@ def finds_a_peak(results):
     return (peaks_with_pvalues(fitted_of(results))["pvalue"] < 0.05).any()
 
 
-def check_rarely_found(found):
-    """The test is conservative, so only too many findings are a fault."""
-    print(f"{len(found)} replications: {100 * np.mean(found):.1f}%")
-    assert np.mean(found) <= 0.05 + 2 * np.sqrt(0.05 * 0.95 / len(found))
+def rarely(replications):
+    """Return the band of false findings. The test is conservative, so too few are no fault."""
+    return 0, errors_around(0.05, 2, replications)[1]
 
 
 def test_sunspot_cycle_is_the_one_significant_peak_even_at_a_needless_order():
@@ -138,7 +138,7 @@ def test_robust_covariance_widens_the_interval(rng):
 
 def test_few_false_findings_in_an_ar1(mc):
     fit = glcm(3, lam=-1)
-    check_rarely_found(mc.run(lambda: finds_a_peak(fit(arma(mc.rng, 260, ar=[0.38]))), 100))
+    mc.within(lambda: finds_a_peak(fit(arma(mc.rng, 260, ar=[0.38]))), 100, rarely(mc.count(100)))
 
 
 #: The autoregression, the fit and the number of replications. The flat top is on the verge of
@@ -156,15 +156,17 @@ PEAKLESS = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", PEAKLESS)
-def test_few_false_findings(rng, name):
+def test_few_false_findings(rng, require_rates, name):
     ar, fit, replications = PEAKLESS[name]
-    check_rarely_found([finds_a_peak(fit(arma(rng, 260, ar=ar))) for _ in range(replications)])
+    require_rates(
+        lambda: finds_a_peak(fit(arma(rng, 260, ar=ar))), replications, rarely(replications)
+    )
 
 
 @pytest.mark.slow
-def test_few_false_findings_under_garch(rng):
+def test_few_false_findings_under_garch(rng, require_rates):
     series, fit = stream(rng, "GARCH(.5, .2)", 1000, ar=[0.8, -0.25]), glcm(2, "robust", lam=-1)
-    check_rarely_found([finds_a_peak(fit(next(series))) for _ in range(500)])
+    require_rates(lambda: finds_a_peak(fit(next(series))), 500, rarely(500))
 
 
 def highest_peaks(rng, spectrum, fit, replications):

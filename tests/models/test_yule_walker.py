@@ -8,6 +8,7 @@ from statsmodels.regression.linear_model import GLS, yule_walker
 
 import gacvmodels as gm
 from tests.helpers import arma, inside, paper_series, periodogram, quiet
+from tests.monte_carlo import errors_around
 from tests.robustness.designs import A, series_at
 from tests.volatility import innovations, stream
 
@@ -224,13 +225,14 @@ def test_inference_on_the_power_is_that_of_the_maximised_likelihood(rng, cov_typ
 
 @pytest.mark.slow
 @quiet
-def test_size_of_the_test_of_the_power(rng):
-    draws, rejections = series_at(rng, 0.5, 260), []
-    for _ in range(250):
+def test_size_of_the_test_of_the_power(rng, require_rates):
+    draws = series_at(rng, 0.5, 260)
+
+    def trial():
         model = gm.GeneralisedYuleWalker(next(draws), 2, power=0.5, power_bounds=(-1, 2))
-        rejections.append(model.fit().profile().test(0.5).pvalue < 0.05)
-    print(f"{np.mean(rejections):.1%} of 250")
-    assert abs(np.mean(rejections) - 0.05) < 3 * np.sqrt(0.05 * 0.95 / 250)
+        return model.fit().profile().test(0.5).pvalue < 0.05
+
+    require_rates(trial, 250, errors_around(0.05, 3, 250))
 
 
 @quiet

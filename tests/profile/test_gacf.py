@@ -76,12 +76,8 @@ def test_coverage(mc, power, shocks):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("shocks", ["normal", "laplace"])
-def test_coverage_at_power_two_is_as_documented(rng, shocks):
-    trial = covers(rng, 2, shocks)
-    rates = np.mean([trial() for _ in range(4000)], axis=0)
-    print(rates)
-    assert (rates > 0.88).all()
-    assert (rates[:3] < 0.94).all()
+def test_coverage_at_power_two_is_as_documented(rng, require_rates, shocks):
+    require_rates(covers(rng, 2, shocks), 4000, (0.88, np.array([0.94, 0.94, 0.94, 1, 1])))
 
 
 def test_coverage_of_partial_autocorrelations(mc):

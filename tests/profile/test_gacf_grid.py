@@ -57,7 +57,7 @@ def test_coverage_with_the_jackknife_pool(mc):
         g = gm.GACF(arma(mc.rng, 500, ar=[0.5]), power=-1, pool="jackknife", nlags=3)
         return (np.abs(g.gacf.to_numpy() - truth) < Z95 * g.bse.to_numpy())[1:]
 
-    mc.check(mc.run(trial, 60), 0.95, (0.92, 0.98))
+    mc.coverage(trial, 60, band=(0.92, 0.98))
 
 
 @quiet

@@ -9,6 +9,7 @@ from scipy import optimize, special
 
 import gacvmodels as gm
 from tests.helpers import arma, inside, paper_series, periodogram, quiet, slow
+from tests.monte_carlo import check_rates, errors_around
 
 
 def integrated(rng, nobs, d):
@@ -62,11 +63,11 @@ def test_local_coverage_with_short_run_dynamics(mc):
 
 @quiet
 @pytest.mark.parametrize("d", slow(0.3, 0.75, 1.3))
-def test_exact_local_coverage(rng, d):
-    fits = [gm.LongMemory(integrated(rng, 500, d), method="exact-local") for _ in range(500)]
-    rate = np.mean([inside(fit.conf_int(), d) for fit in fits])
-    print(f"{100 * rate:.1f}%")
-    assert rate == pytest.approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / 500))
+def test_exact_local_coverage(rng, require_rates, d):
+    def trial():
+        return inside(gm.LongMemory(integrated(rng, 500, d), method="exact-local").conf_int(), d)
+
+    require_rates(trial, 500, errors_around(0.95, 3, 500))
 
 
 @pytest.mark.parametrize("d", [0.6, 1.0, 1.3])
@@ -101,7 +102,7 @@ def test_fractional_noise_seldom_draws_a_warning(mc):
             gm.LongMemory(integrated(mc.rng, 500, 0.25), method="whittle")
         return gm.SpecificationWarning in [warning.category for warning in caught]
 
-    mc.check(mc.run(trial, 120), 0.02, (0.002, 0.03))
+    mc.near(trial, 120, 0.02, (0.002, 0.03))
 
 
 @quiet
@@ -113,7 +114,7 @@ def test_weighted_profile_estimate(mc):
 
     results = mc.run(trial, 40)
     print("mean squared errors, weighted and not:", np.mean(results[:, 1:] ** 2, axis=0))
-    mc.check(results[:, 0], 0.95, (0.915, 0.985))
+    check_rates(results[:, 0], mc.band(0.95, (0.915, 0.985), 40))
     assert 0 < np.abs(results[:, 1] - results[:, 2]).max() < 0.03
 
 

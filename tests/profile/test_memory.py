@@ -28,22 +28,21 @@ def test_whittle_and_gph_are_regressions_on_the_periodogram():
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("d", [0.4, -0.2, *slow(0.2, 0)])
 def test_coverage(mc, method, d):
-    series = iter(gm.ARFIMASpectrum(d=d)._paths(1000, 3000 if mc.long else 300, mc.rng))
+    series, estimates = iter(gm.ARFIMASpectrum(d=d)._paths(1000, mc.count(300), mc.rng)), []
 
     def trial():
         fit = gm.LongMemory(next(series), method=method)
-        return fit.d, inside(fit.conf_int(), d)
+        estimates.append(fit.d)
+        return inside(fit.conf_int(), d)
 
-    def check(fits):
-        mc.check(fits[:, 1], 0.95, (0.92, 0.97))
-        squares = (fits[:, 0] - d) ** 2
-        print(f"mean squared error {squares.mean():.5f}")
-        if method == "profile" and d:
-            assert np.mean(fits[:, 0] * d > 0) > 0.99
-        if method == "profile" and d == 0.4:
-            assert squares.mean() < 0.00096 + (0 if mc.long else 4 * squares.std() / np.sqrt(300))
-
-    mc.verify(trial, 300, check)
+    judge_estimates = method == "profile" and d != 0
+    mc.coverage(trial, 300, band=(0.92, 0.97), fewest=600 if judge_estimates else 0)
+    squares = (np.array(estimates) - d) ** 2
+    print(f"mean squared error {squares.mean():.5f}")
+    if judge_estimates:
+        assert np.mean(np.sign(estimates) == np.sign(d)) > 0.99
+    if judge_estimates and d == 0.4:
+        assert squares.mean() < 0.00096 + (0 if mc.long else 4 * squares.std() / np.sqrt(300))
 
 
 @pytest.mark.parametrize("method", [*METHODS, "local", "exact-local"])

@@ -12,7 +12,8 @@ from scipy import signal
 
 import gacvmodels as gm
 from gacvmodels.core.bootstrap import Draws, WildBootstrap, variance_over_signs
-from tests.helpers import arma, check_rates, covered, quiet
+from tests.helpers import arma, covered, quiet
+from tests.monte_carlo import widened
 from tests.robustness.designs import INTERVAL, POOLED_INTERVAL, bootstrap
 from tests.volatility import innovations, stream
 
@@ -41,15 +42,14 @@ def test_coverage_of_partial_autocorrelations(mc):
 @quiet
 @pytest.mark.slow
 @pytest.mark.parametrize(("method", "replications"), [("local", 500), ("profile", 200)])
-def test_coverage_by_transform_without_memory(rng, method, replications):
+def test_coverage_by_transform_without_memory(rng, require_rates, method, replications):
     def trial():
         returns = rng.standard_t(5, 1000)
         table = gm.memory_by_transform(returns, lams=[0, 2], method=method, **bootstrap(rng))
         return covered(table.d, 0, table.bse)
 
-    rates = np.mean([trial() for _ in range(replications)], axis=0)
-    print(100 * rates)
-    check_rates(rates, INTERVAL if method == "local" else POOLED_INTERVAL, replications)
+    band = INTERVAL if method == "local" else POOLED_INTERVAL
+    require_rates(trial, replications, widened(band, replications))
 
 
 @quiet

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.helpers import check_rates, quiet
+from tests.helpers import quiet
+from tests.monte_carlo import in_band, widened
 from tests.robustness.designs import DESIGNS, SHORT, rates
 from tests.volatility import KINDS
 
@@ -21,8 +22,8 @@ def test_every_kind(name, nobs):
     for (label, band), row in zip(rows.items(), table, strict=True):
         print(f"{label}, {replications} replications: {np.round(100 * row, 1)}%")
         band = SHORT[band] if nobs == 200 else band
-        check_rates(row, band, replications)
-        check_rates(row.mean(), band, replications * len(KINDS))
+        assert in_band(row, widened(band, replications)).all()
+        assert in_band(row.mean(), widened(band, replications * len(KINDS)))
 
 
 @pytest.mark.parametrize(
@@ -40,4 +41,4 @@ def test_every_kind(name, nobs):
 def test_one_kind(name, kind, replications):
     row = rates(name, kind, 1000, replications)
     for rate, band in zip(row, DESIGNS[name].rows.values(), strict=True):
-        check_rates(rate, band, replications)
+        assert in_band(rate, widened(band, replications))
