@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import combinations
 from typing import ClassVar
 
@@ -53,6 +53,12 @@ class FactoredShape(Shape):
     def log_regular(self, freq: Array) -> Array:
         """Return the log shape without the poles."""
         return sum((factor.log_regular(freq) for factor in self._factors), np.zeros(freq.shape))
+
+    # A loop that simulates or tests one spectrum asks for the same integrals again. The cache
+    # keeps a few shapes alive, which is harmless. A user's function may change, so it has none.
+    @lru_cache(maxsize=8)  # noqa: B019
+    def _scaled_gacv(self, power: float, nlags: int) -> tuple[Array, float]:
+        return super()._scaled_gacv(power, nlags)
 
     def landmarks(self) -> Array:
         """Return the angles of the roots."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from functools import lru_cache
 
 import numpy as np
 from scipy import fft, optimize
@@ -82,8 +81,21 @@ class Shape(ABC):
                 f"is d={-self.poles[pole] / 2:.4g}: the variance is infinite unless "
                 "power * d < 1/2. Use a power nearer zero."
             )
-        sums, shift = _scaled_gacv(self, power, nlags)
+        sums, shift = self._scaled_gacv(power, nlags)
         return sums / sums[0], math.log(sums[0]) + shift
+
+    def _scaled_gacv(self, power: float, nlags: int) -> tuple[Array, float]:
+        """Return the GACV over ``exp(shift)``, and that shift, which prevents overflow."""
+        probes = np.r_[np.linspace(0.005, np.pi - 0.005, 61), self.landmarks()]
+        with np.errstate(invalid="ignore"):
+            levels = power * self.log_values(probes)
+        shift = max(float(levels[np.isfinite(levels)].max()) - 300, 0.0)
+        sums = cosine_coefficients(
+            lambda freq, pole: np.exp(power * self.log_values(freq, pole) - shift),
+            {pole: power * exponent for pole, exponent in self.poles.items()},
+            nlags,
+        )
+        return sums, shift
 
     def acov(self, length: int) -> Array:
         """Return autocovariances over σ², computing only as many as are distinct from zero."""
@@ -125,21 +137,3 @@ class Shape(ABC):
         """Return Gaussian series in the data's units, one in each row."""
         acov = self.acov(fft.next_fast_len(nobs, real=True) + 1)
         return toeplitz.simulate(acov, nobs, paths, rng) * math.exp(self.log_variance / 2)
-
-
-@lru_cache(maxsize=8)
-def _scaled_gacv(shape: Shape, power: float, nlags: int) -> tuple[Array, float]:
-    """Return the shape's GACV over ``exp(shift)``, and that shift, which prevents overflow.
-
-    The last few are kept, since a loop that simulates or tests one spectrum asks for them again.
-    """
-    probes = np.r_[np.linspace(0.005, np.pi - 0.005, 61), shape.landmarks()]
-    with np.errstate(invalid="ignore"):
-        levels = power * shape.log_values(probes)
-    shift = max(float(levels[np.isfinite(levels)].max()) - 300, 0.0)
-    sums = cosine_coefficients(
-        lambda freq, pole: np.exp(power * shape.log_values(freq, pole) - shift),
-        {pole: power * exponent for pole, exponent in shape.poles.items()},
-        nlags,
-    )
-    return sums, shift

@@ -183,3 +183,23 @@ def test_as_spectrum_reads_statsmodels_and_functions(rng):
 def test_invalid_spectra_are_refused(build, message):
     with pytest.raises((ValueError, TypeError), match=message):
         build()
+
+
+def test_a_function_is_read_afresh_for_each_result():
+    parameters = {}
+
+    def density(freq):
+        return np.abs(1 - parameters["ar"] * np.exp(1j * freq)) ** -2
+
+    parameters["ar"] = 0.5
+    spectrum = gm.as_spectrum(density)
+    assert spectrum.gacf(1, 1)[1] == pytest.approx(0.5)
+    parameters["ar"] = -0.3
+    assert spectrum.gacf(1, 1)[1] == pytest.approx(-0.3)
+
+
+def test_changing_a_result_does_not_change_the_next():
+    spectrum = gm.ARFIMASpectrum(ar=[0.5])
+    first = spectrum.gacf(1, 2)
+    first[:] = 0.0
+    assert_allclose(spectrum.gacf(1, 2), [1, 0.5, 0.25])
