@@ -62,7 +62,7 @@ def test_the_usual_limits_reject_too_often_under_garch(mc):
     def trial():
         return [each.pvalues_iid[2] < 0.05 for each in correlograms_under_garch(mc.rng)]
 
-    mc.within(trial, 400, (0.12, 1))
+    mc.within(trial, 1000, (0.12, 1))
 
 
 def test_usual_size_with_independent_innovations(mc):
