@@ -31,16 +31,16 @@ def test_faults_lie_two_points_or_two_errors_outside_the_band():
 @pytest.mark.parametrize(
     ("rate", "replications", "band", "most"),
     [
-        (0.91, 1500, COVERAGE, 0.05),
-        (0.89, 1500, COVERAGE, 0.005),
-        (0.99, 1500, COVERAGE, 0.005),
-        (0.879, 300, (0.912, 0.988), 0.05),
-        (0.106, 300, (0, 0.075), 0.05),
+        (0.91, 1500, COVERAGE, 0.095),
+        (0.89, 1500, COVERAGE, 0.01),
+        (0.99, 1500, COVERAGE, 0.01),
+        (0.879, 300, (0.912, 0.988), 0.095),
+        (0.106, 300, (0, 0.075), 0.095),
     ],
 )
 def test_a_wrong_rate_seldom_passes(rng, rate, replications, band, most):
     passed = [replications_used(rng, [rate], replications, band) is not None for _ in range(200)]
-    assert np.mean(passed) <= most + 3 * np.sqrt(most / 200)
+    assert np.mean(passed) <= most
 
 
 def test_one_wrong_rate_among_right_ones_fails(rng):

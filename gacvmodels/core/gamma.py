@@ -5,8 +5,6 @@ A sum of m periodogram ordinates is the spectrum times a Gamma(m) variable X.
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from scipy import special
 
@@ -61,6 +59,5 @@ def _mixed_difference(pool: float | Array, p: float | Array, q: float | Array) -
 def _polygamma_where(needed: Array, order: int, values: Array) -> Array:
     """Return the polygamma function, which is slow, where it is needed, and zero elsewhere."""
     needed, result = np.broadcast_to(needed, np.shape(values)), np.zeros(np.shape(values))
-    zeta = special.zeta(order + 1, np.asarray(values)[needed])
-    result[needed] = (-1) ** (order + 1) * math.factorial(order) * zeta
+    result[needed] = special.polygamma(order, np.asarray(values)[needed])
     return result

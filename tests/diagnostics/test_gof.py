@@ -9,6 +9,7 @@ import gacvmodels as gm
 from gacvmodels.diagnostics.adaptive import adaptive_pvalue
 from gacvmodels.diagnostics.residuals import Residuals
 from tests.helpers import arma, handing_over, monthly, periodogram, quiet, slow
+from tests.monte_carlo import errors_around
 
 # Among thousands of simulated series, a few seem by chance to change in volatility.
 pytestmark = pytest.mark.filterwarnings("ignore::gacvmodels.core.exceptions.VolatilityWarning")
@@ -105,8 +106,7 @@ def test_size_for_a_seasonal_differenced_arima(mc):
         y = arma(mc.rng, 513, ar=[0.5], ma=[0, 0, 0, -0.4]).cumsum()
         return fitted_pvalues(SARIMAX(y, order=(1, 1, 0), seasonal_order=(0, 0, 1, 4)).fit(disp=0))
 
-    margin = 4 * np.sqrt(0.05 * 0.95 / 1500)
-    mc.size(trial, replications=150, band=(0.05 - margin, 0.05 + margin))
+    mc.size(trial, replications=150, band=errors_around(0.05, 4, 1500))
 
 
 def test_power_against_a_missing_lag(mc):

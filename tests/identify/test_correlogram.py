@@ -5,6 +5,7 @@ from statsmodels.tsa import stattools
 
 import gacvmodels as gm
 from tests.helpers import arma, filtered, paper_series, sunspots
+from tests.monte_carlo import errors_around
 from tests.volatility import stream
 
 
@@ -42,27 +43,17 @@ def test_pacf_follows_the_formula(rng, nobs):
         )
 
 
-def correlograms_under_garch(rng):
-    """Return the ACF of an MA(1) and the PACF of an AR(1), which both vanish from lag 2 on."""
-    shocks = gm.simulate_garch(1200, alpha=0.5, beta=0.2, rng=rng)
-    return (
-        gm.RobustACF(filtered(shocks, ma=[-0.4]), nlags=3),
-        gm.RobustPACF(filtered(shocks, ar=[0.9]), nlags=3),
-    )
-
-
 def test_size_under_garch(mc):
-    def pvalues():
-        return [each.pvalues.to_numpy()[1:] for each in correlograms_under_garch(mc.rng)]
-
-    mc.size(pvalues, replications=1000, band=(0.04, 0.065))
-
-
-def test_the_usual_limits_reject_too_often_under_garch(mc):
     def trial():
-        return [each.pvalues_iid[2] < 0.05 for each in correlograms_under_garch(mc.rng)]
+        shocks = gm.simulate_garch(1200, alpha=0.5, beta=0.2, rng=mc.rng)
+        acf = gm.RobustACF(filtered(shocks, ma=[-0.4]), nlags=3)
+        pacf = gm.RobustPACF(filtered(shocks, ar=[0.9]), nlags=3)
+        robust = [*acf.pvalues.loc[2:], *pacf.pvalues.loc[2:]]
+        return np.less([*robust, acf.pvalues_iid[2], pacf.pvalues_iid[2]], 0.05)
 
-    mc.within(trial, 1000, (0.12, 1))
+    # The four robust tests keep their size, and the two usual ones reject more than 12%.
+    bands = [mc.band(0.05, (0.04, 0.065), 1000)] * 4 + [(np.nextafter(0.12, 1), 1)] * 2
+    mc.within(trial, 1000, np.transpose(bands))
 
 
 def test_usual_size_with_independent_innovations(mc):
@@ -117,7 +108,7 @@ def test_covariance_tends_to_bartletts(rng):
 def test_joint_test_of_an_overdifferenced_series(rng):
     draws = stream(rng, "Gaussian", 200, ma=[-1])
     pvalues = np.array([gm.RobustACF(next(draws)).test(5, order=1).pvalue for _ in range(200)])
-    assert np.mean(pvalues < 0.05) < 0.05 + 4 * np.sqrt(0.05 * 0.95 / 200)
+    assert np.mean(pvalues < 0.05) < errors_around(0.05, 4, 200)[1]
 
 
 def test_joint_test_explains_impossible_lags(rng):

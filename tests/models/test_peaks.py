@@ -195,5 +195,6 @@ def test_interval_covers_a_faint_cycle_like_that_of_gdp(rng):
 def test_interval_covers_a_clear_cycle(rng):
     spectrum = gm.ARFIMASpectrum(ar=[1.3, -0.7])
     covered, significant = highest_peaks(rng, spectrum, glcm(2, lam=-1), 600)
-    assert abs(covered.mean() - 0.95) < 3 * np.sqrt(0.05 * 0.95 / covered.size)
+    lower, upper = errors_around(0.95, 3, covered.size)
+    assert lower < covered.mean() < upper
     assert significant.mean() > 0.99

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 import gacvmodels as gm
 from tests.helpers import quiet
+from tests.monte_carlo import errors_around
 from tests.volatility import innovations, stream
 
 GARCH = "GARCH(.5, .2)"
@@ -34,7 +35,7 @@ def test_selection_finds_white_noise(rng, count):
     }
     print(found)
     for name in ("glcm", "gyw"):
-        assert found[name, "robust"] >= 0.9 - 2 * np.sqrt(0.09 / count)
+        assert found[name, "robust"] >= errors_around(0.9, 2, count)[0]
         assert found[name, "robust"] > found[name, "nonrobust"]
 
 

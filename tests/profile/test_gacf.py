@@ -77,7 +77,8 @@ def test_coverage(mc, power, shocks):
 @pytest.mark.slow
 @pytest.mark.parametrize("shocks", ["normal", "laplace"])
 def test_coverage_at_power_two_is_as_documented(rng, require_rates, shocks):
-    require_rates(covers(rng, 2, shocks), 4000, (0.88, np.array([0.94, 0.94, 0.94, 1, 1])))
+    lower, upper = np.nextafter(0.88, 1), np.nextafter(0.94, 0)
+    require_rates(covers(rng, 2, shocks), 4000, (lower, np.array([upper, upper, upper, 1, 1])))
 
 
 def test_coverage_of_partial_autocorrelations(mc):
