@@ -23,17 +23,17 @@ from gacvmodels.identify.correlogram import RobustACF, RobustPACF
 from gacvmodels.identify.eacf import RobustEACF
 from gacvmodels.identify.innovations import simulate_garch, simulate_stochastic_volatility
 from gacvmodels.identify.unitroot import UnitRootTest
+from gacvmodels.memory.long_memory import LongMemory
+from gacvmodels.memory.transform import memory_by_transform
 from gacvmodels.models import migration as _migration  # noqa: F401 (it registers its readers)
 from gacvmodels.models.glcm import GLCM, GLCMResults
 from gacvmodels.models.results.comparison import compare
-from gacvmodels.models.selection import glcm_select_order, gyw_select_order
+from gacvmodels.models.selection.choice import glcm_select_order, gyw_select_order
 from gacvmodels.models.specification import Seasonal
 from gacvmodels.models.yule_walker import GeneralisedYuleWalker, GeneralisedYuleWalkerResults
-from gacvmodels.profile.gacf import GACF
-from gacvmodels.profile.memory import LongMemory
-from gacvmodels.profile.surface import plot_gacf_surface
-from gacvmodels.profile.transform import memory_by_transform
-from gacvmodels.profile.variance import VarianceProfile
+from gacvmodels.profile.gacf.sample import GACF
+from gacvmodels.profile.gacf.surface import plot_gacf_surface
+from gacvmodels.profile.variance.sample import VarianceProfile
 from gacvmodels.spectra.base import Spectrum
 from gacvmodels.spectra.convert import as_spectrum
 from gacvmodels.spectra.families import (

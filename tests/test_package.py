@@ -2,6 +2,7 @@ import ast
 import graphlib
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -11,10 +12,16 @@ import gacvmodels as gm
 ROOT = Path(gm.__file__).parent
 #: For each package, its parts in order. A part imports only from itself and from those before it.
 LAYERS = {
-    "": "core report spectra identify diagnostics profile models auto classify integrations",
-    "models": "specification data forecaster estimators base results glcm yule_walker cells "
-    "selection migration",
+    "": "core report spectra identify diagnostics profile memory models auto classify integrations",
+    "core": "typing exceptions memory arguments progress storage times input numerics spectral "
+    "robust",
+    "profile": "inference jackknife gacf variance",
+    "models": "specification data prediction likelihoods optimise estimators base results glcm "
+    "yule_walker selection migration",
 }
+#: Files of these names play the same part in each folder that has one.
+SHARED_NAMES = {"__init__", "base", "estimators", "forecast", "plots", "results", "sample"}
+MOST_FILES = 13
 
 
 def imports(path):
@@ -45,6 +52,16 @@ def test_no_modules_import_each_other():
     }
     graphlib.TopologicalSorter(graph).prepare()
     assert "models.data.formula" in graph["models.data.dataset"]
+
+
+def test_files_are_named_for_what_they_hold():
+    names = Counter(path.stem for path in ROOT.glob("**/*.py"))
+    assert {name for name, count in names.items() if count > 1} == SHARED_NAMES
+
+
+def test_no_folder_is_crowded():
+    sizes = Counter(path.parent for path in ROOT.glob("**/[!_]*.py"))
+    assert max(sizes.values()) <= MOST_FILES, sizes.most_common(1)
 
 
 def test_matplotlib_waits_for_the_first_plot():

@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 from timing import arma, seconds
 
 import gacvmodels as gm
-from gacvmodels.core.autoregression import Autoregression
+from gacvmodels.core.spectral.autoregression import Autoregression
 
 LENGTHS = (1000, 10**5, 100_003, 10**6)
 TRUTH = gm.ARFIMASpectrum(ar=[0.7], ma=[0.4])

@@ -8,7 +8,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 from timing import arma, compare, published
 
 import gacvmodels as gm
-from gacvmodels.core.toeplitz import innovations
+from gacvmodels.core.numerics.toeplitz import innovations
 
 
 def exact(y, order, **options):

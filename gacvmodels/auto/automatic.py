@@ -8,9 +8,9 @@ from gacvmodels.auto.history import WILD, History
 from gacvmodels.auto.options import Options
 from gacvmodels.auto.periods import as_periods
 from gacvmodels.auto.results import AutoGLCMResults
-from gacvmodels.auto.search import compare, usable_periods
+from gacvmodels.auto.weighting import compare, usable_periods
 from gacvmodels.core.exceptions import DataWarning, warn
-from gacvmodels.core.timeindex import describe
+from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Data
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gacvmodels.auto.batch import CandidateFit
+from gacvmodels.auto.batch.fitting import CandidateFit
 from gacvmodels.auto.candidates import Candidate
 from gacvmodels.auto.history import History
 from gacvmodels.auto.mixture import Mixture
@@ -17,11 +17,11 @@ from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data import holes
 from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.data.extension import future_design
-from gacvmodels.models.forecaster import Forecaster, Prediction
+from gacvmodels.models.prediction.forecaster import Forecaster, Prediction
 from gacvmodels.models.specification import Parameters
 from gacvmodels.spectra.base import Spectrum
-from gacvmodels.spectra.fitted import ModelSpectrum
-from gacvmodels.spectra.prediction import Predictor
+from gacvmodels.spectra.model import ModelSpectrum
+from gacvmodels.spectra.predictor import Predictor
 
 #: A forecast of a logarithm beyond this leaves no room in a float for its interval.
 _LARGEST_LOG = 680.0

@@ -10,8 +10,8 @@ from scipy import special
 
 from gacvmodels.auto.mixture import Mixture
 from gacvmodels.core.arguments import as_float
-from gacvmodels.core.timeindex import describe_all
-from gacvmodels.models.results.forecast import Forecast
+from gacvmodels.core.times.spacing import describe_all
+from gacvmodels.models.prediction.forecast import Forecast
 from gacvmodels.report.summary import Summary, for_display
 
 _NOTE = (

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gacvmodels.auto.candidates import Candidate
-from gacvmodels.core.series import MIN_NOBS
+from gacvmodels.core.input.series import MIN_NOBS
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data.dataset import ModelData, aligned

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from gacvmodels.auto.history import History
 from gacvmodels.core.arguments import as_bool, as_choice, as_int
 from gacvmodels.core.storage import Stored
-from gacvmodels.core.timeindex import describe
-from gacvmodels.models.estimators.likelihood import CRITERIA
+from gacvmodels.core.times.spacing import describe
+from gacvmodels.models.likelihoods.base import CRITERIA
 
 _MAX_ORDER = 24
 

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from gacvmodels.core.arguments import as_int
-from gacvmodels.core.timeindex import as_times, period_unit
+from gacvmodels.core.times.reading import as_times
+from gacvmodels.core.times.spacing import period_unit
 
 _PER_YEAR = {"months": 12, "quarters": 4, "weeks": 52}
 _HOUR, _DAY, _WEEK = pd.Timedelta(hours=1), pd.Timedelta(days=1), pd.Timedelta(days=7)

@@ -12,11 +12,11 @@ from gacvmodels.auto import wording
 from gacvmodels.auto.average import Average
 from gacvmodels.auto.forecast import AveragedForecast
 from gacvmodels.auto.history import History
-from gacvmodels.auto.search import Comparison
+from gacvmodels.auto.weighting import Comparison
 from gacvmodels.core.typing import Data
 from gacvmodels.models.data.labels import count_steps, labels_between
 from gacvmodels.models.glcm import GLCM
-from gacvmodels.models.results.forecast import Forecast
+from gacvmodels.models.prediction.forecast import Forecast
 from gacvmodels.models.results.plots import plot_forecast
 from gacvmodels.report.summary import Summarised, Summary
 

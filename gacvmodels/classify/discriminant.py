@@ -9,14 +9,15 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from gacvmodels.classify.blocks import map_panel
 from gacvmodels.classify.canonical import CanonicalVariates, assign_folds, cross_validate
 from gacvmodels.classify.features import gacf_rows
-from gacvmodels.classify.panel import as_panel
 from gacvmodels.classify.results import GACFDiscriminantResults
 from gacvmodels.core.arguments import as_grid, as_int, even_grid
-from gacvmodels.core.periodogram import Periodogram, count_frequencies
-from gacvmodels.core.pooling import as_power, choose_lags, choose_pool, smallest_pool
+from gacvmodels.core.input.panels import as_panel
 from gacvmodels.core.progress import track
+from gacvmodels.core.spectral.periodogram import Periodogram, count_frequencies
+from gacvmodels.core.spectral.pooling import as_power, choose_lags, choose_pool, smallest_pool
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array, Data
 
@@ -120,7 +121,10 @@ class GACFDiscriminant(Stored):
             The rule, which classifies other series, and its cross-validated errors.
         """
         task = partial(_by_power, powers=self._powers, nlags=self.nlags, pools=self._pools)
-        features, groups = self._panel.map(task, n_jobs, progress).swapaxes(0, 1), self._groups
+        features, groups = (
+            map_panel(self._panel, task, n_jobs, progress).swapaxes(0, 1),
+            self._groups,
+        )
         rounds = track(features, progress, len(features), "power")
         predicted = np.array([cross_validate(rows, groups) for rows in rounds])
         errors = (predicted != groups).mean(axis=1)

@@ -12,13 +12,14 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import distance
 
-from gacvmodels.classify.panel import Members, Panel, members_of, validate
+from gacvmodels.classify.blocks import map_panel
 from gacvmodels.core.arguments import as_bool, as_int, check_memory
-from gacvmodels.core.periodogram import Periodogram
-from gacvmodels.core.pooling import PooledPeriodogram, as_power, choose_lags, choose_pool
+from gacvmodels.core.input.panels import Members, Panel, members_of, validate
+from gacvmodels.core.numerics.units import rescale
+from gacvmodels.core.spectral.periodogram import Periodogram
+from gacvmodels.core.spectral.pooling import PooledPeriodogram, as_power, choose_lags, choose_pool
 from gacvmodels.core.typing import Array, Data
-from gacvmodels.core.units import rescale
-from gacvmodels.profile.variance import profile_powers
+from gacvmodels.profile.variance.sample import profile_powers
 from gacvmodels.spectra.base import Spectrum
 
 
@@ -80,8 +81,10 @@ class _MixedPanel:
     ) -> Array:
         """Return a row of features for each member, in the panel's order."""
         if not self.spectra:
-            return self.series.map(estimate, n_jobs, progress)
-        rows = list(self.series.map(estimate, n_jobs, progress)) if self.series.series else []
+            return map_panel(self.series, estimate, n_jobs, progress)
+        rows = (
+            list(map_panel(self.series, estimate, n_jobs, progress)) if self.series.series else []
+        )
         for position, spectrum in self.spectra.items():
             try:
                 rows.insert(position, exact(spectrum))

@@ -7,10 +7,14 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from gacvmodels.core.robust import as_cov_type
-from gacvmodels.core.series import Sample, TimeSeries
+from gacvmodels.core.input.series import Sample, TimeSeries
+from gacvmodels.core.robust.sandwich import as_cov_type
+from gacvmodels.core.robust.volatility import (
+    VOLATILITY_NOTE,
+    volatility_matters,
+    warn_if_verdict_changes,
+)
 from gacvmodels.core.typing import Array
-from gacvmodels.core.volatility import VOLATILITY_NOTE, volatility_matters, warn_if_verdict_changes
 from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.report.hypothesis import HypothesisTest
 from gacvmodels.report.summary import Summary

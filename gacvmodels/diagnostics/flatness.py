@@ -7,9 +7,9 @@ import math
 import numpy as np
 from numpy.polynomial import polynomial
 
-from gacvmodels.core.gamma import log_moment_ratio
-from gacvmodels.core.pooling import log_power_means, pool_sums
-from gacvmodels.core.robust import effective_pool, ordinate_correlations, pooling_inflation
+from gacvmodels.core.numerics.gamma import log_moment_ratio
+from gacvmodels.core.robust.sandwich import effective_pool, ordinate_correlations, pooling_inflation
+from gacvmodels.core.spectral.pooling import log_power_means, pool_sums
 from gacvmodels.core.typing import Array
 
 #: The terms kept of a power series in the correlation between two pools.

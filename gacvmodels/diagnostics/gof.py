@@ -11,15 +11,15 @@ import pandas as pd
 from scipy import special
 
 from gacvmodels.core.arguments import as_choice, as_float, as_int, check_at_most, check_memory
-from gacvmodels.core.autoregression import excess_kurtosis
-from gacvmodels.core.periodogram import Periodogram, count_frequencies
-from gacvmodels.core.robust import (
+from gacvmodels.core.input.series import as_series
+from gacvmodels.core.robust.sandwich import (
     decorrelate,
     ordinate_correlations,
     pooling_inflation,
     robust_covariance,
 )
-from gacvmodels.core.series import as_series
+from gacvmodels.core.spectral.autoregression import excess_kurtosis
+from gacvmodels.core.spectral.periodogram import Periodogram, count_frequencies
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.diagnostics.adaptive import MAX_TERMS, adaptive_pvalue, choose_terms
 from gacvmodels.diagnostics.base import DiagnosticTest
@@ -29,7 +29,7 @@ from gacvmodels.report import plots
 from gacvmodels.report.summary import Summary, describe_pvalue, estimate_frame, for_display
 from gacvmodels.spectra.base import shape_of
 from gacvmodels.spectra.convert import as_spectrum
-from gacvmodels.spectra.prediction import Predictor
+from gacvmodels.spectra.predictor import Predictor
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

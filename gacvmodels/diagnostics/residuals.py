@@ -8,9 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gacvmodels.core.arguments import as_bool
-from gacvmodels.core.periodogram import Periodogram, absorbed_ordinates, fourier_frequencies
-from gacvmodels.core.robust import as_cov_type
-from gacvmodels.core.series import Sample, as_series
+from gacvmodels.core.input.series import Sample, as_series
+from gacvmodels.core.robust.sandwich import as_cov_type
+from gacvmodels.core.spectral.periodogram import (
+    Periodogram,
+    absorbed_ordinates,
+    fourier_frequencies,
+)
 from gacvmodels.core.typing import Array
 from gacvmodels.diagnostics import foreign
 from gacvmodels.diagnostics.projection import orthonormal_rows

@@ -10,17 +10,9 @@ import numpy as np
 from scipy import special
 
 from gacvmodels.core.arguments import as_choice, check_at_most, check_memory
-from gacvmodels.core.gamma import variance_factor
-from gacvmodels.core.periodogram import Periodogram
-from gacvmodels.core.pooling import (
-    MIN_POOLS,
-    PooledPeriodogram,
-    as_power,
-    choose_lags,
-    choose_pool,
-    pool_sums,
-)
-from gacvmodels.core.robust import (
+from gacvmodels.core.input.series import as_series
+from gacvmodels.core.numerics.gamma import variance_factor
+from gacvmodels.core.robust.sandwich import (
     decorrelate,
     effective_pool,
     lag_covariance,
@@ -29,7 +21,15 @@ from gacvmodels.core.robust import (
     remainder_variance,
     robust_covariance,
 )
-from gacvmodels.core.series import as_series
+from gacvmodels.core.spectral.periodogram import Periodogram
+from gacvmodels.core.spectral.pooling import (
+    MIN_POOLS,
+    PooledPeriodogram,
+    as_power,
+    choose_lags,
+    choose_pool,
+    pool_sums,
+)
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.diagnostics.base import DiagnosticTest
 from gacvmodels.diagnostics.flatness import Flatness

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from gacvmodels.core.arguments import as_int, check_at_most, check_memory, default_lags
-from gacvmodels.core.periodogram import Periodogram
-from gacvmodels.core.screening import screen
-from gacvmodels.core.series import TimeSeries, as_series
+from gacvmodels.core.input.series import TimeSeries, as_series
+from gacvmodels.core.spectral.periodogram import Periodogram
+from gacvmodels.core.spectral.screening import screen
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.identify.joint import JointTest, autocorrelation_covariance
 from gacvmodels.identify.regression import lag_triangles, robust_autocorrelation

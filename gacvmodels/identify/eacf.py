@@ -15,7 +15,7 @@ from gacvmodels.core.arguments import (
     check_memory,
     critical_value,
 )
-from gacvmodels.core.series import as_series
+from gacvmodels.core.input.series import as_series
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.identify.ranking import QuickBIC
 from gacvmodels.identify.table import extended_table, simplest_vertices, vertex_margins

@@ -7,10 +7,15 @@ from typing import ClassVar
 import numpy as np
 from scipy import signal, special
 
-from gacvmodels.core.autoregression import Autoregression
-from gacvmodels.core.polynomials import from_inverse_roots, inverse_roots, is_inside, reflect
-from gacvmodels.core.robust import decorrelate
-from gacvmodels.core.series import Sample
+from gacvmodels.core.input.series import Sample
+from gacvmodels.core.numerics.polynomials import (
+    from_inverse_roots,
+    inverse_roots,
+    is_inside,
+    reflect,
+)
+from gacvmodels.core.robust.sandwich import decorrelate
+from gacvmodels.core.spectral.autoregression import Autoregression
 from gacvmodels.core.typing import Array
 from gacvmodels.report.hypothesis import HypothesisTest
 from gacvmodels.report.summary import Summary

@@ -9,8 +9,8 @@ from itertools import product
 import numpy as np
 from scipy import signal
 
-from gacvmodels.core import polynomials
-from gacvmodels.core.autoregression import Autoregression
+from gacvmodels.core.numerics import polynomials
+from gacvmodels.core.spectral.autoregression import Autoregression
 from gacvmodels.core.typing import Array
 from gacvmodels.identify.regression import lag_matrix
 

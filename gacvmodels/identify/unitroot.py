@@ -12,7 +12,7 @@ from scipy import linalg, optimize, special
 from statsmodels.tsa import adfvalues
 
 from gacvmodels.core.arguments import as_choice, as_int, check_at_most, check_memory
-from gacvmodels.core.series import as_series
+from gacvmodels.core.input.series import as_series
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.identify.regression import check_rank, lag_matrix, qr_triangle
 from gacvmodels.report.hypothesis import HypothesisTest

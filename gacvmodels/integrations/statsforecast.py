@@ -13,10 +13,10 @@ from gacvmodels.auto.average import Average
 from gacvmodels.auto.history import History
 from gacvmodels.auto.options import Options
 from gacvmodels.auto.periods import as_periods
-from gacvmodels.auto.search import compare, usable_periods
+from gacvmodels.auto.weighting import compare, usable_periods
 from gacvmodels.core.arguments import as_float, as_length
 from gacvmodels.core.exceptions import GacvWarning, warn
-from gacvmodels.core.series import as_column, as_floats
+from gacvmodels.core.input.series import as_column, as_floats
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data.regressors import as_frame, as_matrix

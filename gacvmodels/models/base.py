@@ -12,7 +12,7 @@ from gacvmodels.core.arguments import as_int
 from gacvmodels.core.storage import State, Stored
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data.formula import Formula
-from gacvmodels.models.estimators.estimator import Estimator
+from gacvmodels.models.estimators.base import Estimator
 
 _Model = TypeVar("_Model", bound="SpectralModel")
 

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from gacvmodels.core.arguments import as_bool, as_bounds, as_choice, as_int, as_kurtosis
-from gacvmodels.core.robust import as_cov_type
-from gacvmodels.core.tapers import Taper
+from gacvmodels.core.robust.sandwich import as_cov_type
+from gacvmodels.core.spectral.tapers import Taper
 from gacvmodels.core.typing import Data
 from gacvmodels.models.base import SpectralModel
 from gacvmodels.models.data.dataset import ModelData, as_trend
 from gacvmodels.models.data.differencing import Differencing
-from gacvmodels.models.estimators.exact import ExactLikelihood
 from gacvmodels.models.estimators.fit import Options
-from gacvmodels.models.estimators.likelihood import Likelihood
 from gacvmodels.models.estimators.maximum import LAM_BOUNDS, MaximumLikelihood
-from gacvmodels.models.estimators.solver.whittle import MAX_ITERATIONS
-from gacvmodels.models.estimators.whittle import WhittleLikelihood
+from gacvmodels.models.likelihoods.base import Likelihood
+from gacvmodels.models.likelihoods.exact import ExactLikelihood
+from gacvmodels.models.likelihoods.whittle import WhittleLikelihood
+from gacvmodels.models.optimise.one_factor.loss import MAX_ITERATIONS
 from gacvmodels.models.results.link_profile import GLCMProfile
 from gacvmodels.models.results.nested import likelihood_ratio_test
 from gacvmodels.models.results.results import SpectralResults, SpectralResultsWrapper, fitted_of

@@ -13,9 +13,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from gacvmodels.core.series import TimeSeries
+from gacvmodels.core.input.series import TimeSeries
+from gacvmodels.core.spectral.tapers import Taper
 from gacvmodels.core.storage import State, rebuilds_format_1
-from gacvmodels.core.tapers import Taper
 from gacvmodels.core.typing import Array
 from gacvmodels.models.base import SpectralModel, estimator_of, model_with
 from gacvmodels.models.data.dataset import ModelData, Outline, checksum
@@ -24,8 +24,8 @@ from gacvmodels.models.data.regressors import Regressors
 from gacvmodels.models.estimators.fit import Fit, Options
 from gacvmodels.models.estimators.maximum import MaximumLikelihood
 from gacvmodels.models.estimators.moments import YuleWalker
-from gacvmodels.models.estimators.whittle import WhittleLikelihood
 from gacvmodels.models.glcm import GLCM, GLCMResults
+from gacvmodels.models.likelihoods.whittle import WhittleLikelihood
 from gacvmodels.models.specification import Specification
 from gacvmodels.models.yule_walker import GeneralisedYuleWalker, GeneralisedYuleWalkerResults
 

@@ -18,7 +18,7 @@ from gacvmodels.spectra import derivatives
 from gacvmodels.spectra.autocovariance import Slopes
 from gacvmodels.spectra.factors import Term, lag_sum, log_gain
 from gacvmodels.spectra.families import CepstralSpectrum
-from gacvmodels.spectra.fitted import ModelSpectrum
+from gacvmodels.spectra.model import ModelSpectrum
 
 #: Beyond this the polynomial cannot carry a spectrum in double precision.
 MAX_LINK = 50

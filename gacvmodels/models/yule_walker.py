@@ -5,18 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 from gacvmodels.core.arguments import as_bounds, as_float, as_int, as_kurtosis
-from gacvmodels.core.bootstrap import DEFAULT_DRAWS, Draws
-from gacvmodels.core.pooling import MAX_POWER, as_power, choose_pool
-from gacvmodels.core.robust import as_cov_type
-from gacvmodels.core.tapers import Taper
+from gacvmodels.core.robust.bootstrap import DEFAULT_DRAWS, Draws
+from gacvmodels.core.robust.sandwich import as_cov_type
+from gacvmodels.core.spectral.pooling import MAX_POWER, as_power, choose_pool
+from gacvmodels.core.spectral.tapers import Taper
 from gacvmodels.core.typing import Data, Seed
 from gacvmodels.models.base import SpectralModel
 from gacvmodels.models.data.dataset import ModelData, as_trend
 from gacvmodels.models.data.differencing import Differencing
-from gacvmodels.models.estimators.estimator import check_link_matters
+from gacvmodels.models.estimators.base import check_link_matters
 from gacvmodels.models.estimators.fit import Options
 from gacvmodels.models.estimators.moments import POWER_BOUNDS, YuleWalker
-from gacvmodels.models.estimators.whittle import WhittleLikelihood
+from gacvmodels.models.likelihoods.whittle import WhittleLikelihood
 from gacvmodels.models.results.link_profile import refuse_likelihood_ratio
 from gacvmodels.models.results.power_profile import PowerProfile
 from gacvmodels.models.results.results import SpectralResults, SpectralResultsWrapper

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from gacvmodels.core.arguments import as_kurtosis
-from gacvmodels.core.bootstrap import DEFAULT_DRAWS, MIN_DRAWS, Draws
-from gacvmodels.core.volatility import VOLATILITY_NOTE
+from gacvmodels.core.robust.bootstrap import DEFAULT_DRAWS, MIN_DRAWS, Draws
+from gacvmodels.core.robust.volatility import VOLATILITY_NOTE
 
 #: The most signs that are drawn only to decide on a warning.
 _CHECKING_SIGNS = 10**7

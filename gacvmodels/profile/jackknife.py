@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from gacvmodels.core.arguments import as_choice
-from gacvmodels.core.gamma import log_power_mean
-from gacvmodels.core.periodogram import Periodogram
+from gacvmodels.core.numerics.gamma import log_power_mean
+from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.core.typing import Array
 
 #: Powers at which the unpooled estimate, the jackknife's yardstick, has a finite variance.

@@ -20,10 +20,10 @@ from statsmodels.iolib.table import SimpleTable
 from gacvmodels.core.arguments import critical_value
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
-from gacvmodels.report.cells import describe_pvalue as describe_pvalue
-from gacvmodels.report.cells import format_frame
-from gacvmodels.report.cells import format_pvalue as format_pvalue
-from gacvmodels.report.cells import format_value as format_value
+from gacvmodels.report.formats import describe_pvalue as describe_pvalue
+from gacvmodels.report.formats import format_frame
+from gacvmodels.report.formats import format_pvalue as format_pvalue
+from gacvmodels.report.formats import format_value as format_value
 
 _WIDTH = 78
 #: A spreadsheet evaluates a cell that starts with one of these signs, unless it is a number.

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, signal, special
 
-from gacvmodels.core import polynomials
-from gacvmodels.core.filters import convolve, correlate, two_sided
+from gacvmodels.core.numerics import polynomials
+from gacvmodels.core.numerics.filters import convolve, correlate, two_sided
 from gacvmodels.core.typing import Array
 from gacvmodels.spectra.derivatives import link_derivative
 from gacvmodels.spectra.factored import FactoredShape

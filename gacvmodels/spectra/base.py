@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from gacvmodels.core.arguments import as_float, as_length, as_vector
-from gacvmodels.core.periodogram import LOG_2PI
-from gacvmodels.core.pooling import as_power
+from gacvmodels.core.numerics.units import representable, rescale
+from gacvmodels.core.spectral.periodogram import LOG_2PI
+from gacvmodels.core.spectral.pooling import as_power
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array, Data, Seed
-from gacvmodels.core.units import representable, rescale
 from gacvmodels.report import plots
 from gacvmodels.report.summary import by_lag
 from gacvmodels.spectra.shape import Shape

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import signal
 from scipy.linalg.lapack import dtbtrs
 
-from gacvmodels.core import polynomials
+from gacvmodels.core.numerics import polynomials
 from gacvmodels.core.typing import Array
 
 #: Below this |λ|, ln|b|² / λ goes through log1p.

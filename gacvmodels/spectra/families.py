@@ -7,8 +7,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from gacvmodels.core import polynomials
 from gacvmodels.core.arguments import as_float, as_vector
+from gacvmodels.core.numerics import polynomials
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.spectra.base import Spectrum
 from gacvmodels.spectra.factored import FactoredSpectrum

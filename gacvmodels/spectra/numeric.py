@@ -9,8 +9,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from gacvmodels.core.periodogram import LOG_2PI
-from gacvmodels.core.quadrature import cosine_coefficients
+from gacvmodels.core.numerics.quadrature import cosine_coefficients
+from gacvmodels.core.spectral.periodogram import LOG_2PI
 from gacvmodels.core.typing import Array
 from gacvmodels.spectra.base import Spectrum
 from gacvmodels.spectra.shape import Shape

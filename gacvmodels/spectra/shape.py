@@ -8,8 +8,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 from scipy import fft, optimize
 
-from gacvmodels.core import toeplitz
-from gacvmodels.core.quadrature import cosine_coefficients
+from gacvmodels.core.numerics import toeplitz
+from gacvmodels.core.numerics.quadrature import cosine_coefficients
 from gacvmodels.core.typing import Array
 
 #: The variance profile is linear in p to 1e-10 within this distance of zero.

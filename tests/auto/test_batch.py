@@ -7,8 +7,9 @@ from statsmodels.api import OLS, add_constant
 from statsmodels.tsa.arima.model import ARIMA
 
 import gacvmodels as gm
-from gacvmodels.auto import batch, search
-from gacvmodels.auto.batch_precision import BatchPrecision
+from gacvmodels.auto import weighting
+from gacvmodels.auto.batch import fitting
+from gacvmodels.auto.batch.inverses import BatchPrecision
 from gacvmodels.auto.history import History
 from gacvmodels.auto.options import Options
 from tests.auto.series import growth, seasonal
@@ -30,7 +31,7 @@ def fitted():
     x = rng.standard_normal(60)
     y = 50 + arma(rng, 60, ar=[0.5, 0, 0, 0.3], ma=[0.3]) + x
     history = History.read(y, x, True)
-    return history, search.compare(history, (4,), OPTIONS)
+    return history, weighting.compare(history, (4,), OPTIONS)
 
 
 def test_the_inverses_agree_with_dense_algebra_at_every_size(rng):
@@ -53,7 +54,7 @@ def test_the_inverses_agree_with_dense_algebra_at_every_size(rng):
 
 def test_every_deviance_is_that_of_glcms_predictions_of_the_same_observations(fitted):
     history, comparison = fitted
-    rescored = search._scored(history, comparison.members, "aicc")
+    rescored = weighting._scored(history, comparison.members, "aicc")
     assert (len(comparison.members), comparison.nobs, rescored.nobs) == (162, 55, 55)
     assert comparison.deviances == pytest.approx(rescored.deviances, abs=0.01)
 
@@ -77,7 +78,9 @@ def test_the_likelihoods_are_glcms_and_as_high(fitted):
 
 def test_a_deviance_in_logs_is_the_lognormal_density_of_the_series(rng):
     y = growth(rng)
-    comparison = search.compare(History.read(y, None, True), (), Options.of(True, "aicc", 0, True))
+    comparison = weighting.compare(
+        History.read(y, None, True), (), Options.of(True, "aicc", 0, True)
+    )
     (position,) = (
         at for at, m in enumerate(comparison.members) if m.candidate.structure == (True, "t", (1,))
     )
@@ -90,7 +93,7 @@ def test_a_deviance_in_logs_is_the_lognormal_density_of_the_series(rng):
 def test_the_airline_model_is_statsmodels(rng):
     y = seasonal(rng) + arma(rng, 72).cumsum() + arma(rng, 72).reshape(6, 12).cumsum(axis=0).ravel()
     history = History.read(y, None, True)
-    comparison = search.compare(history, (12,), OPTIONS)
+    comparison = weighting.compare(history, (12,), OPTIONS)
     (member,) = (
         m
         for m in comparison.members
@@ -109,8 +112,8 @@ def test_the_airline_model_is_statsmodels(rng):
 
 def test_fitting_in_groups_changes_nothing(fitted, monkeypatch):
     history, whole = fitted
-    monkeypatch.setattr(batch, "_GROUP_ELEMENTS", 2**14)
-    assert search.compare(history, (4,), OPTIONS).deviances == pytest.approx(
+    monkeypatch.setattr(fitting, "_GROUP_ELEMENTS", 2**14)
+    assert weighting.compare(history, (4,), OPTIONS).deviances == pytest.approx(
         whole.deviances, abs=0.01
     )
 
@@ -121,7 +124,7 @@ def test_the_error_of_a_regression_is_that_of_least_squares(rng):
     for holes in ([], [4, 17]):
         y[holes] = np.nan
         history = History.read(y, x, True)
-        members = search.compare(history, (), Options.of(False, "aicc", 0, True)).members
+        members = weighting.compare(history, (), Options.of(False, "aicc", 0, True)).members
         (member,) = (m for m in members if m.candidate.trend == "c")
         peer = OLS(y, add_constant(x), missing="drop").fit()
         expected = peer.get_prediction(np.c_[np.ones(3), ahead])

@@ -10,16 +10,11 @@ from hypothesis import strategies as st
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
 import gacvmodels as gm
-from gacvmodels.core.series import as_series
-from gacvmodels.core.timeindex import (
-    as_times,
-    check_index,
-    comparable_times,
-    describe_all,
-    future_index,
-    joined_index,
-    period_unit,
-)
+from gacvmodels.core.input.series import as_series
+from gacvmodels.core.times.checks import check_index
+from gacvmodels.core.times.future import comparable_times, future_index, joined_index
+from gacvmodels.core.times.reading import as_times
+from gacvmodels.core.times.spacing import describe_all, period_unit
 from tests.helpers import arma
 
 VALUES = arma(np.random.default_rng(0), 120, ar=[0.6])

@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import gacvmodels as gm
-from gacvmodels.core.frames import to_pandas
-from gacvmodels.core.series import as_series
+from gacvmodels.core.input.frames import to_pandas
+from gacvmodels.core.input.series import as_series
 from tests.helpers import arma
 
 DATES = pd.date_range("2000-01-01", periods=60, freq="MS", name="time")

@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import gacvmodels as gm
-from gacvmodels.core.series import as_series
+from gacvmodels.core.input.series import as_series
 from tests.entry_points import ENTRY_POINTS, figures
 from tests.helpers import arma, monthly, quiet
 

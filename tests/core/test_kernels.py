@@ -9,11 +9,12 @@ from scipy import linalg, special
 from statsmodels.regression.linear_model import burg
 from statsmodels.tsa.arima_process import arma_acovf
 
-from gacvmodels.core import gamma, polynomials, progress, toeplitz
-from gacvmodels.core.autoregression import Autoregression
-from gacvmodels.core.harmonics import Harmonics
-from gacvmodels.core.periodogram import Periodogram
-from gacvmodels.core.tapers import as_taper, variance_inflation
+from gacvmodels.core import progress
+from gacvmodels.core.numerics import gamma, polynomials, toeplitz
+from gacvmodels.core.numerics.harmonics import Harmonics
+from gacvmodels.core.spectral.autoregression import Autoregression
+from gacvmodels.core.spectral.periodogram import Periodogram
+from gacvmodels.core.spectral.tapers import as_taper, variance_inflation
 from tests.helpers import arma, periodogram
 
 TABLE_1 = {  # Proietti and Luati (2015)

@@ -5,9 +5,15 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import signal, special
 
-from gacvmodels.core.autoregression import Autoregression
 from gacvmodels.core.exceptions import VolatilityWarning
-from gacvmodels.core.robust import (
+from gacvmodels.core.robust.cosines import (
+    CosineWeights,
+    autoregressive_weights,
+    cosine_covariance,
+    cosine_variances,
+)
+from gacvmodels.core.robust.near import near_covariance
+from gacvmodels.core.robust.sandwich import (
     _cross_product_terms,
     as_cov_type,
     lag_covariance,
@@ -15,14 +21,8 @@ from gacvmodels.core.robust import (
     robust_covariance,
     standardise,
 )
-from gacvmodels.core.robust_cosines import (
-    CosineWeights,
-    autoregressive_weights,
-    cosine_covariance,
-    cosine_variances,
-)
-from gacvmodels.core.robust_near import near_covariance
-from gacvmodels.core.volatility import volatility_matters, warn_if_verdict_changes
+from gacvmodels.core.robust.volatility import volatility_matters, warn_if_verdict_changes
+from gacvmodels.core.spectral.autoregression import Autoregression
 from tests.helpers import Z95, arma, slow
 from tests.volatility import KINDS, innovations, stream
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 import gacvmodels as gm
-from gacvmodels.models.results.checks import volatility_test
+from gacvmodels.models.results.residual_checks import volatility_test
 from tests.helpers import Z95, arma, inside, quiet
 
 pytestmark = quiet

@@ -11,11 +11,11 @@ from statsmodels import datasets
 from statsmodels.datasets import elec_equip
 
 import gacvmodels as gm
-from gacvmodels.core.periodogram import Periodogram
-from gacvmodels.models.estimators.solver.link import LinkPath
-from gacvmodels.models.estimators.solver.race import race
-from gacvmodels.models.estimators.solver.search import check_search_cost, search_one
-from gacvmodels.models.estimators.solver.whittle import WhittleLoss
+from gacvmodels.core.spectral.periodogram import Periodogram
+from gacvmodels.models.optimise.one_factor.link import LinkPath
+from gacvmodels.models.optimise.one_factor.loss import WhittleLoss
+from gacvmodels.models.optimise.one_factor.maxima import check_search_cost, search_one
+from gacvmodels.models.optimise.one_factor.race import race
 from tests.helpers import REFERENCE, arma, nile, paper_series, periodogram, quiet, sunspots
 
 SERIES = {"sunspots": sunspots, "nile": nile, "ar4": lambda: paper_series("ar4_percival_walden")}

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from gacvmodels.core.autoregression import Autoregression
-from gacvmodels.core.bootstrap import Draws, WildBootstrap
-from gacvmodels.core.periodogram import Periodogram
-from gacvmodels.core.pooling import PooledPeriodogram, log_power_means
+from gacvmodels.core.robust.bootstrap import Draws, WildBootstrap
+from gacvmodels.core.spectral.autoregression import Autoregression
+from gacvmodels.core.spectral.periodogram import Periodogram
+from gacvmodels.core.spectral.pooling import PooledPeriodogram, log_power_means
 from tests.helpers import arma, periodogram
 
 

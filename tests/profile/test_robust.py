@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import signal
 
 import gacvmodels as gm
-from gacvmodels.core.bootstrap import Draws, WildBootstrap, variance_over_signs
+from gacvmodels.core.robust.bootstrap import Draws, WildBootstrap, variance_over_signs
 from tests.helpers import arma, covered, quiet
 from tests.monte_carlo import widened
 from tests.robustness.designs import INTERVAL, POOLED_INTERVAL, bootstrap

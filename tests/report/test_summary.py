@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from statsmodels.iolib.summary import Summary
 
 from gacvmodels.report import summary as report
-from gacvmodels.report.cells import format_frame
+from gacvmodels.report.formats import format_frame
 from tests.gallery import NAME, gallery
 from tests.helpers import quiet
 

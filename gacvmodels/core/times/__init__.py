@@ -1,1 +1,1 @@
-"""The parts of `gacvmodels.core.timeindex`, which is the module to import from."""
+"""What an index says about time: its order, its gaps, its unit and how it continues."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gacvmodels.core.exceptions import DataWarning, warn
-from gacvmodels.core.times.holes import find_change, find_holes, find_skips
+from gacvmodels.core.times.gaps import find_change, find_holes, find_skips
 from gacvmodels.core.times.reading import as_times, is_text
 from gacvmodels.core.times.spacing import describe, gaps_in_days, month_counts
 from gacvmodels.core.times.stacking import find_stacking

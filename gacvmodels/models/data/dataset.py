@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gacvmodels.core.arguments import as_choice
-from gacvmodels.core.series import (
+from gacvmodels.core.input.series import (
     Sample,
     TimeSeries,
     as_column,
@@ -20,7 +20,7 @@ from gacvmodels.core.series import (
     complete_rows,
 )
 from gacvmodels.core.storage import Stored
-from gacvmodels.core.timeindex import describe
+from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data import holes
 from gacvmodels.models.data.differencing import Differencing

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gacvmodels.core.cells import is_missing_code
-from gacvmodels.core.frames import to_pandas
-from gacvmodels.core.series import as_column, as_floats, warn_of_missing_code
-from gacvmodels.core.timeindex import future_index, joined_index
+from gacvmodels.core.input.bad_values import is_missing_code
+from gacvmodels.core.input.frames import to_pandas
+from gacvmodels.core.input.series import as_column, as_floats, warn_of_missing_code
+from gacvmodels.core.times.future import future_index, joined_index
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data.dataset import ModelData, aligned
 from gacvmodels.models.data.formula import Formula

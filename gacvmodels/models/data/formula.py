@@ -11,7 +11,7 @@ import pandas as pd
 import patsy
 
 from gacvmodels.core.arguments import check_memory
-from gacvmodels.core.frames import to_pandas
+from gacvmodels.core.input.frames import to_pandas
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data.formula_text import cleaned, describe_formula, explained, names_in

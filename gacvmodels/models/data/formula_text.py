@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from gacvmodels.core.series import as_floats
+from gacvmodels.core.input.series import as_floats
 
 _NUMBER_LIKE = re.compile(r"\s*[-+]?[\d.,]*\d([eE][-+]?\d+)?\s*")
 

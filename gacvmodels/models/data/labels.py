@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from gacvmodels.core.arguments import as_length
-from gacvmodels.core.timeindex import as_times, comparable_times, describe, future_index
+from gacvmodels.core.times.future import comparable_times, future_index
+from gacvmodels.core.times.reading import as_times
+from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Data
 
 _HORIZONS = (64, 1024, 16_384, 262_144)

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from gacvmodels.core.exceptions import DataWarning, warn
-from gacvmodels.core.frames import to_pandas
-from gacvmodels.core.series import as_array, as_floats
+from gacvmodels.core.input.frames import to_pandas
+from gacvmodels.core.input.series import as_array, as_floats
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array, Data
 

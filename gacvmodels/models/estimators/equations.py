@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gacvmodels.core import polynomials
-from gacvmodels.core.gamma import variance_factor
-from gacvmodels.core.pooling import PooledPeriodogram
+from gacvmodels.core.numerics import polynomials
+from gacvmodels.core.numerics.gamma import variance_factor
+from gacvmodels.core.spectral.pooling import PooledPeriodogram
 from gacvmodels.core.typing import Array
 
 #: The bias of the grid, in standard errors, that is left alone at each of these sizes of power.

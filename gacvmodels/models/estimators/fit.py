@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from gacvmodels.core.bootstrap import Draws
-from gacvmodels.core.series import Sample
+from gacvmodels.core.input.series import Sample
+from gacvmodels.core.robust.bootstrap import Draws
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
-from gacvmodels.models.estimators.solver.whittle import MAX_ITERATIONS
+from gacvmodels.models.optimise.one_factor.loss import MAX_ITERATIONS
 from gacvmodels.spectra.families import CepstralSpectrum
-from gacvmodels.spectra.fitted import ModelSpectrum
+from gacvmodels.spectra.model import ModelSpectrum
 
 
 @dataclass(frozen=True)

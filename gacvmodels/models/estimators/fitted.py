@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from gacvmodels.core.periodogram import fourier_frequencies
+from gacvmodels.core.robust.volatility import volatility_matters
+from gacvmodels.core.spectral.periodogram import fourier_frequencies
 from gacvmodels.core.typing import Array
-from gacvmodels.core.volatility import volatility_matters
 from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.models.data.dataset import checksum
-from gacvmodels.models.estimators.covariance import finite_jacobian
 from gacvmodels.models.estimators.fit import Fit
-from gacvmodels.models.estimators.gls import sample_mean_bse
-from gacvmodels.models.estimators.likelihood import Likelihood
-from gacvmodels.models.forecaster import Forecaster
+from gacvmodels.models.likelihoods.base import Likelihood
+from gacvmodels.models.likelihoods.gls import sample_mean_bse
+from gacvmodels.models.likelihoods.information import finite_jacobian
+from gacvmodels.models.prediction.forecaster import Forecaster
 from gacvmodels.models.specification import Parameters
 
 

@@ -10,18 +10,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gacvmodels.core.arguments import even_grid
-from gacvmodels.core.periodogram import count_frequencies
+from gacvmodels.core.spectral.periodogram import count_frequencies
 from gacvmodels.core.typing import Array
-from gacvmodels.models.estimators.estimator import Estimator, check_link_matters
+from gacvmodels.models.estimators.base import Estimator, check_link_matters
 from gacvmodels.models.estimators.fit import Fit, Options
-from gacvmodels.models.estimators.likelihood import Estimates
 from gacvmodels.models.estimators.notes import LinkInterval, warn_about
-from gacvmodels.models.estimators.search import GridPath, Search, has_near_pole, link_grid
-from gacvmodels.models.estimators.solver.explore import is_convex
-from gacvmodels.models.estimators.solver.link import LinkPath, Path
-from gacvmodels.models.estimators.solver.search import check_search_cost, polish, search_one
-from gacvmodels.models.estimators.solver.whittle import MAX_ITERATIONS, WhittleLoss
-from gacvmodels.models.estimators.whittle import WhittleLikelihood
+from gacvmodels.models.likelihoods.base import Estimates
+from gacvmodels.models.likelihoods.whittle import WhittleLikelihood
+from gacvmodels.models.optimise.one_factor.explore import is_convex
+from gacvmodels.models.optimise.one_factor.link import LinkPath, Path
+from gacvmodels.models.optimise.one_factor.loss import MAX_ITERATIONS, WhittleLoss
+from gacvmodels.models.optimise.one_factor.maxima import check_search_cost, polish, search_one
+from gacvmodels.models.optimise.search import GridPath, Search, has_near_pole, link_grid
 from gacvmodels.models.specification import Parameters
 from gacvmodels.report.summary import row_norms
 from gacvmodels.spectra.base import Spectrum, shape_of

@@ -10,20 +10,26 @@ from typing import Any
 import numpy as np
 from scipy import linalg, optimize
 
-from gacvmodels.core import polynomials
 from gacvmodels.core.arguments import even_grid
-from gacvmodels.core.bootstrap import Draws, Moments, WildBootstrap
-from gacvmodels.core.gamma import power_covariance
-from gacvmodels.core.periodogram import Periodogram
-from gacvmodels.core.pooling import DOMINATED_NOTE, PooledPeriodogram, allowed_powers, choose_lags
+from gacvmodels.core.numerics import polynomials
+from gacvmodels.core.numerics.gamma import power_covariance
+from gacvmodels.core.robust.bootstrap import Draws, Moments, WildBootstrap
+from gacvmodels.core.spectral.periodogram import Periodogram
+from gacvmodels.core.spectral.pooling import (
+    DOMINATED_NOTE,
+    PooledPeriodogram,
+    allowed_powers,
+    choose_lags,
+)
 from gacvmodels.core.typing import Array
-from gacvmodels.models.estimators import covariance, equations
-from gacvmodels.models.estimators.estimator import Estimator, warn_at_edge
+from gacvmodels.models.estimators import equations
+from gacvmodels.models.estimators.base import Estimator, warn_at_edge
 from gacvmodels.models.estimators.fit import Fit, Options
 from gacvmodels.models.estimators.fitted import FittedModel
-from gacvmodels.models.estimators.likelihood import Estimates
-from gacvmodels.models.estimators.solver.whittle import WhittleLoss
-from gacvmodels.models.estimators.whittle import WhittleLikelihood
+from gacvmodels.models.estimators.robust import spectral_inflation
+from gacvmodels.models.likelihoods.base import Estimates
+from gacvmodels.models.likelihoods.whittle import WhittleLikelihood
+from gacvmodels.models.optimise.one_factor.loss import WhittleLoss
 from gacvmodels.models.specification import Parameters
 from gacvmodels.spectra.base import shape_of
 from gacvmodels.spectra.factors import Term
@@ -259,9 +265,9 @@ class YuleWalker(Estimator):
     # Changing volatility.
 
     def spectral_inflation(self, fitted: FittedModel) -> tuple[Array, Array]:
-        """Return `covariance.spectral_inflation` for a power of the pooled ordinates."""
+        """Return `robust.spectral_inflation` for a power of the pooled ordinates."""
         terms, shocks = fitted.parameters.terms, fitted.forecaster.shocks
-        return covariance.spectral_inflation(
+        return spectral_inflation(
             self.specification, terms, shocks, power=self.power, pool=self.pool
         )
 

@@ -6,10 +6,10 @@ import math
 
 from gacvmodels.core.arguments import critical_value
 from gacvmodels.core.exceptions import BoundaryWarning, ConvergenceWarning, warn
-from gacvmodels.models.estimators.estimator import warn_at_edge
-from gacvmodels.models.estimators.likelihood import Estimates
-from gacvmodels.models.estimators.search import MAX_MEMORY
-from gacvmodels.models.estimators.solver.link import Path
+from gacvmodels.models.estimators.base import warn_at_edge
+from gacvmodels.models.likelihoods.base import Estimates
+from gacvmodels.models.optimise.one_factor.link import Path
+from gacvmodels.models.optimise.search import MAX_MEMORY
 from gacvmodels.models.specification import Specification
 from gacvmodels.report.summary import Interval
 from gacvmodels.spectra.factored import FactoredShape

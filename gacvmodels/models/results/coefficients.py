@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.numdiff import approx_fprime_cs
 
-from gacvmodels.core import polynomials
+from gacvmodels.core.numerics import polynomials
 from gacvmodels.core.typing import Array
-from gacvmodels.models.estimators.covariance import finite_jacobian
 from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.likelihoods.information import finite_jacobian
 from gacvmodels.report.summary import estimate_frame, interval_frame, row_norms
 
 KINDS = ("cepstral", "polynomial", "partial")

@@ -11,10 +11,10 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from gacvmodels.models.base import SpectralModel
 from gacvmodels.models.data.dataset import checksum
-from gacvmodels.models.estimators.exact import ExactLikelihood
 from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.likelihoods.exact import ExactLikelihood
+from gacvmodels.models.results.fit_summary import estimates_table, searched_note
 from gacvmodels.models.results.results import fitted_of
-from gacvmodels.models.results.summary import estimates_table, searched_note
 from gacvmodels.report.summary import Summarised, Summary, format_value
 
 _LABELS = {

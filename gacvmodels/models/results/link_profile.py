@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from gacvmodels.core.exceptions import BoundaryWarning, warn
-from gacvmodels.core.series import Sample
+from gacvmodels.core.input.series import Sample
+from gacvmodels.core.robust.volatility import warn_if_verdict_changes
 from gacvmodels.core.typing import Array
-from gacvmodels.core.volatility import warn_if_verdict_changes
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.estimators.maximum import MaximumLikelihood, Profile
 from gacvmodels.models.estimators.notes import LinkInterval

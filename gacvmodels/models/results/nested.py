@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from gacvmodels.core.volatility import warn_if_verdict_changes
-from gacvmodels.models.estimators.exact import ExactLikelihood
+from gacvmodels.core.robust.volatility import warn_if_verdict_changes
 from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.likelihoods.exact import ExactLikelihood
 from gacvmodels.report.hypothesis import LikelihoodRatioTest
 from gacvmodels.report.summary import row_norms
 

@@ -13,8 +13,8 @@ from scipy import special
 
 from gacvmodels.core.arguments import critical_value
 from gacvmodels.core.typing import Array
-from gacvmodels.models.estimators.covariance import finite_jacobian
 from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.likelihoods.information import finite_jacobian
 from gacvmodels.models.results.coefficients import MainFactor, link_series
 from gacvmodels.models.results.slope import SlopeTest, log_slope, search_grid
 from gacvmodels.report.summary import describe_pvalue, row_norms

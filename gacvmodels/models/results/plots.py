@@ -9,8 +9,9 @@ import pandas as pd
 from scipy import special
 
 from gacvmodels.core.arguments import as_int, default_lags
-from gacvmodels.core.series import TimeSeries
-from gacvmodels.core.timeindex import as_times, period_unit
+from gacvmodels.core.input.series import TimeSeries
+from gacvmodels.core.times.reading import as_times
+from gacvmodels.core.times.spacing import period_unit
 from gacvmodels.core.typing import Array
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.identify.correlogram import RobustACF
@@ -18,8 +19,8 @@ from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.data.holes import filled
 from gacvmodels.models.data.labels import extended_index
 from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.prediction.forecast import Forecast
 from gacvmodels.models.results.coefficients import density_band
-from gacvmodels.models.results.forecast import Forecast
 from gacvmodels.models.results.peaks import MOST_NAMED, format_period, tested_peaks
 from gacvmodels.models.results.slope import search_grid
 from gacvmodels.report import plots

@@ -9,14 +9,14 @@ import pandas as pd
 
 from gacvmodels.core.arguments import as_choice, as_int, as_length, check_memory
 from gacvmodels.core.exceptions import DataWarning, warn
-from gacvmodels.core.timeindex import describe
+from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Array, Data, Seed
 from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.data.extension import check_exogenous
 from gacvmodels.models.data.labels import count_steps, is_position, labels_between, locate
 from gacvmodels.models.estimators.fitted import FittedModel
-from gacvmodels.models.forecaster import Forecaster
-from gacvmodels.models.results.forecast import Forecast
+from gacvmodels.models.prediction.forecast import Forecast
+from gacvmodels.models.prediction.forecaster import Forecaster
 
 _CONDITIONAL = (
     "The fitted process has infinite variance, or nearly, so it is taken to start from its mean "

@@ -12,11 +12,11 @@ from statsmodels.base import wrapper
 from statsmodels.base.model import LikelihoodModelResults, LikelihoodResultsWrapper
 
 from gacvmodels.core.arguments import as_bool, as_choice, as_vector, critical_value
-from gacvmodels.core.periodogram import fourier_frequencies
+from gacvmodels.core.numerics.units import rescale
+from gacvmodels.core.robust.volatility import warn_if_verdict_changes
+from gacvmodels.core.spectral.periodogram import fourier_frequencies
 from gacvmodels.core.storage import File, State, Stored
 from gacvmodels.core.typing import Array, Data, Seed
-from gacvmodels.core.units import rescale
-from gacvmodels.core.volatility import warn_if_verdict_changes
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.diagnostics.whitenoise import PortmanteauTest
@@ -26,13 +26,13 @@ from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.data.extension import longer_data, other_data
 from gacvmodels.models.estimators.fit import Fit
 from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.prediction.forecast import Forecast
 from gacvmodels.models.results import plots, prediction
-from gacvmodels.models.results.checks import ResidualChecks
 from gacvmodels.models.results.coefficients import KINDS, coefficient_table, density_band
-from gacvmodels.models.results.forecast import Forecast
+from gacvmodels.models.results.fit_summary import estimates_table, summarise
 from gacvmodels.models.results.link_profile import LinkProfile
 from gacvmodels.models.results.peaks import peak_table
-from gacvmodels.models.results.summary import estimates_table, summarise
+from gacvmodels.models.results.residual_checks import ResidualChecks
 from gacvmodels.report.summary import Summarised, Summary, by_lag, row_norms
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from gacvmodels.core.typing import Array
-from gacvmodels.models.estimators.covariance import finite_jacobian
 from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.likelihoods.information import finite_jacobian
 from gacvmodels.report.summary import row_norms
 from gacvmodels.spectra.base import shape_of
 from gacvmodels.spectra.factors import lag_sum

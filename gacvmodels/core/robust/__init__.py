@@ -1,0 +1,1 @@
+"""Inference that holds when volatility changes."""

@@ -1,0 +1,1 @@
+"""Estimates of long memory. Internal: import from ``gacvmodels``."""

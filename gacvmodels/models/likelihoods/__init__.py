@@ -1,0 +1,1 @@
+"""Whittle's likelihood and the exact one, with their information."""

@@ -1,0 +1,1 @@
+"""Residuals, forecasts and simulation in levels, given a spectrum and the data."""

@@ -1,0 +1,99 @@
+"""Predictions with their uncertainty."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from gacvmodels.core.times.spacing import describe_all
+from gacvmodels.core.typing import Array
+from gacvmodels.report.summary import Summarised, Summary, estimate_frame, for_display
+
+
+class Forecast(Summarised):
+    """Predictions and their standard errors.
+
+    Returned by ``get_forecast`` and ``get_prediction``.
+    """
+
+    _stored: ClassVar = {
+        "mean": "_mean",
+        "bse": "_bse",
+        "index": "_index",
+        "name": "_name",
+        "notes": "_notes",
+        "parameter_uncertainty": "_parameter_uncertainty",
+    }
+    _parameter_uncertainty = False
+
+    def __init__(
+        self,
+        mean: Array,
+        bse: Array,
+        index: pd.Index,
+        name: str,
+        notes: list[str],
+        *,
+        parameter_uncertainty: bool = False,
+    ) -> None:
+        self._mean, self._bse, self._index, self._name, self._notes = mean, bse, index, name, notes
+        self._parameter_uncertainty = parameter_uncertainty
+
+    @property
+    def predicted_mean(self) -> pd.Series:
+        """The predictions."""
+        return pd.Series(self._mean, self._index, name="predicted_mean", copy=True)
+
+    @property
+    def se_mean(self) -> pd.Series:
+        """The standard deviations of the prediction errors."""
+        return pd.Series(self._bse, self._index, name="mean_se", copy=True)
+
+    @property
+    def var_pred_mean(self) -> pd.Series:
+        """The variances of the prediction errors."""
+        return pd.Series(np.square(self._bse), self._index, name="var_pred_mean")
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return normal prediction intervals, headed as statsmodels heads them.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the coverage.
+        """
+        limits = self.summary_frame(alpha).iloc[:, 2:]
+        return limits.set_axis([f"lower {self._name}", f"upper {self._name}"], axis=1)
+
+    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return the columns ``mean``, ``mean_se``, ``mean_ci_lower`` and ``mean_ci_upper``.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the coverage.
+        """
+        frame = estimate_frame(self._mean, self._bse, self._index, alpha)
+        return frame.set_axis(["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"], axis=1)
+
+    def to_frame(self, *, alpha: float = 0.05) -> pd.DataFrame:
+        """Return `summary_frame`."""
+        return self.summary_frame(alpha)
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Return the predictions as a summary.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the coverage.
+        """
+        labels = describe_all(self._index)
+        frame = for_display(estimate_frame(self._mean, self._bse, labels, alpha, "mean"), alpha)
+        facts = {"Series": self._name, "No. Predictions": len(labels)}
+        note = "The standard errors take the parameters as known."
+        if self._parameter_uncertainty:
+            note = "The standard errors allow for the estimation of the parameters."
+        return Summary("Predictions", facts, {"": frame}, [*self._notes, note])

@@ -1,0 +1,1 @@
+"""The choice of link and order by an information criterion."""

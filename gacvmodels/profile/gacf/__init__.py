@@ -1,0 +1,1 @@
+"""The sample generalised autocovariance function."""

@@ -1,0 +1,1 @@
+"""The sample variance profile, and the tests on it."""
