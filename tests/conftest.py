@@ -29,19 +29,15 @@ def rng():
     return np.random.default_rng(0)
 
 
-@pytest.fixture(
-    params=[
-        pytest.param("quick", marks=pytest.mark.quick),
-        pytest.param("long", marks=pytest.mark.slow),
-    ]
-)
+@pytest.fixture(params=[pytest.param("long", marks=pytest.mark.slow)])
 def mc(request, rng):
-    return MonteCarlo(rng, request.param == "long", request.config.getoption("stop_early"))
+    """Return a seeded simulation. A test that asks for one is slow."""
+    return MonteCarlo(rng, request.config.getoption("stop_early"))
 
 
 @pytest.fixture
 def require_rates(request):
-    """Return `simulate_rates`, for a slow simulation that has no quick run."""
+    """Return `simulate_rates`, which follows ``--stop-early``."""
     return partial(simulate_rates, stop_early=request.config.getoption("stop_early"))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,10 +13,9 @@ from gacvmodels.auto.history import History
 from gacvmodels.auto.mixture import Mixture
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array, Data
-from gacvmodels.models.data import holes
-from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.data.extension import future_design
 from gacvmodels.models.prediction.forecaster import Forecaster, Prediction
+from gacvmodels.models.prediction.uncertainty import regression_effects, widening
 from gacvmodels.models.specification import Parameters
 from gacvmodels.spectra.base import Spectrum
 from gacvmodels.spectra.model import ModelSpectrum
@@ -54,7 +52,7 @@ class Member(Stored, stored_as="AutoMember"):
     @property
     def _widening(self) -> float:
         """The allowance in a standard error for having estimated the factors and σ²."""
-        return math.sqrt(self.nobs / (self.nobs - self.count_parameters))
+        return widening(self.nobs, self.count_parameters)
 
     def forecaster(self, history: History) -> Forecaster:
         """Return the predictor that takes the estimates as known."""
@@ -77,26 +75,9 @@ class Member(Stored, stored_as="AutoMember"):
         design = np.vstack([data.design, future])
         mean, bse = self.forecaster(history).predict(data.nobs, data.nobs, design)
         if self.fit.root.size:
-            bse = np.hypot(bse, self._regression_error(data, future))
+            effects = regression_effects(self._spectrum, self.fit.root, data, future)
+            bse = np.hypot.reduce([bse, *effects], axis=0)
         return Prediction(mean, bse * self._widening)
-
-    def _regression_error(self, data: ModelData, future: Array) -> Array:
-        """Return the standard error that the mean, drift and regressors add to the forecasts.
-
-        An error in a coefficient matters only as far as the model fails to forecast its regressor.
-        """
-        past = np.array([holes.filled(column) for column in data.design.T])
-        differences = data.differencing.apply(past)
-        predictor, steps = Predictor(self._spectrum), len(future)
-        if predictor.conditional:
-            no_shocks, as_is = np.empty((0, steps)), np.ones(1)
-            expected = np.array(
-                [predictor.forecast(row, no_shocks, as_is)[0] for row in differences]
-            )
-        else:
-            expected = predictor.forecast_rows(differences, steps)
-        surprises = future.T - data.differencing.integrate(expected, past)
-        return np.linalg.norm(self.fit.root.T @ surprises, axis=0)
 
 
 @dataclass(frozen=True)

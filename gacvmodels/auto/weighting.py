@@ -14,15 +14,17 @@ import numpy as np
 
 from gacvmodels.auto.average import Member
 from gacvmodels.auto.batch.covariances import CEPSTRAL_LIMIT
-from gacvmodels.auto.batch.fitting import MAX_STEPS, TOLERANCE, CandidateFit, Regression, fit_all
+from gacvmodels.auto.batch.fitting import MAX_STEPS, TOLERANCE, BatchData, CandidateFit, fit_all
 from gacvmodels.auto.candidates import LONG_PERIOD, Candidate, all_candidates
 from gacvmodels.auto.history import History
 from gacvmodels.auto.options import Options
+from gacvmodels.core.numerics.matrices import inverse_root
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
 from gacvmodels.models.data import holes
+from gacvmodels.models.likelihoods.base import penalty
 from gacvmodels.models.likelihoods.exact import ExactLikelihood
-from gacvmodels.models.likelihoods.gaussian import Gaussian
+from gacvmodels.models.likelihoods.gaussian import Coordinates, Gaussian
 from gacvmodels.models.optimise.descent import Bounds, descend
 from gacvmodels.spectra.factors import Term
 
@@ -51,13 +53,8 @@ class Comparison(Stored, stored_as="AutoComparison"):
     def criteria(self) -> Array:
         """Each member's information criterion."""
         count = np.array([member.count_parameters for member in self.members])
-        penalty = {
-            "aic": 2.0,
-            "aicc": 2 * self.nobs / np.maximum(self.nobs - count - 1, 1),
-            "bic": math.log(self.nobs),
-            "hqic": 2 * math.log(math.log(self.nobs)),
-        }
-        return self.deviances + count * penalty[self.ic]
+        enough = np.maximum(self.nobs, count + 2)  # so that AICc is finite, and can give weights
+        return self.deviances + penalty(self.ic, count, enough, self.nobs)
 
     @property
     def best(self) -> Member:
@@ -136,9 +133,8 @@ def _fit_batch(history: History, candidates: list[Candidate], window: int, ic: s
         levels, (values, design) = data.series.values, data.differenced
         size, unscored = window - data.differencing.lost, start - data.differencing.lost
         least_sigma = _RESOLUTION * float(np.nanmax(levels) - np.nanmin(levels))
-        regressions[structure] = Regression.of(
-            values[-size:], design[-size:], least_sigma, unscored
-        )
+        coordinates = Coordinates.of(values[-size:], design[-size:], least_sigma)
+        regressions[structure] = BatchData(coordinates, least_sigma, unscored)
         scored = holes.filled(levels)[start - window :]
         jacobians[structure] = 2 * scored.sum() if candidate.log else 0.0
 
@@ -146,7 +142,7 @@ def _fit_batch(history: History, candidates: list[Candidate], window: int, ic: s
     fits = fit_all([candidate.specification for candidate in candidates], own_data)
     members, deviances = [], []
     for candidate, data_seen, (fit, deviance) in zip(candidates, own_data, fits, strict=True):
-        members.append(Member(candidate, fit, data_seen.rows.shape[1]))
+        members.append(Member(candidate, fit, data_seen.coordinates.rows.shape[1]))
         deviances.append(deviance + jacobians[candidate.structure])
     return Comparison(members, np.array(deviances), window - start, ic)
 
@@ -181,7 +177,7 @@ def _refit(history: History, candidate: Candidate, start: list[Term]) -> Member 
         return None
     regression, sigma2 = likelihood.concentrated(found.shape)
     information = Gaussian(spec, found.shape, rows, data).gram[:-1, :-1]
-    root = to_data @ np.linalg.inv(np.linalg.cholesky(information)).T * math.sqrt(sigma2) / scale
+    root = to_data @ inverse_root(information) * math.sqrt(sigma2) / scale
     fit = CandidateFit(found.shape, regression, root, sigma2)
     return Member(candidate, fit, rows.shape[1] - data.holes.size)
 
@@ -207,7 +203,9 @@ def _with_long_periods(
             continue
         start = [term for term in leader.parameters.terms if term.period == 1]
         # Seasonal patterns persist, which after a difference means a negative moving average.
-        start += [Term(np.array([-0.5 * s.diff]), s.lam or 0.0, s.period) for s in spec.seasonal]
+        blocks = [block for block in spec.blocks if block.period > 1]
+        for block, season in zip(blocks, spec.seasonal, strict=True):
+            start.append(Term(np.array([-0.5 * season.diff]), block.lam, block.period))
         if refitted := _refit(history, candidate, start):
             members.append(refitted)
     return members

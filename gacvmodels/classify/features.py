@@ -258,7 +258,7 @@ def variance_profile_distance(
         pool = choose_pool(pool, lowest, mixed.series.shortest)
     # Power 1 gives the variance, by which a profile is normalised.
     wanted = np.r_[grid, 1.0] if normalise else grid
-    estimate = partial(_profile_rows, powers=wanted, pool=pool or 1)
+    estimate = partial(_profile_rows, powers=wanted, pool=1 if pool is None else pool)
     rows = mixed.rows(estimate, partial(_exact_profile_row, powers=wanted), n_jobs, progress)
     if normalise:
         rows = rows[:, :-1] - rows[:, -1:]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from typing import Any, ClassVar, TypeVar
 
 import pandas as pd
@@ -56,34 +57,24 @@ class SpectralModel(Stored, LikelihoodModel):
         return f"<{self._label()} for {self.endog_names}, {self.nobs} observations>"
 
     @classmethod
-    def from_formula(
-        cls: type[_Model], formula: str, data: Data, order: int, *, eval_env: int = 0, **kwargs: Any
+    def _from_formula(
+        cls: type[_Model],
+        formula: str,
+        data: Data,
+        order: int,
+        eval_env: int,
+        options: dict[str, Any],
     ) -> _Model:
-        """Build a regression with spectral errors from a patsy formula.
+        """Build the model for `from_formula`, with the names that its caller can see.
 
-        No row is dropped from inside the series. A missing value there is an error, unless the
-        likelihood is exact. A model that differences the series has no intercept.
-
-        Parameters
-        ----------
-        formula : str
-            For example ``"np.log(y) ~ trend + C(month)"``. It may use the caller's functions.
-        data : DataFrame
-            The columns that the formula names, in time order.
-        order : int
-            The number of spectral coefficients.
-        eval_env : int
-            How many calls above the caller to look for names that are not columns.
-        **kwargs
-            The constructor's other arguments.
-
-        Returns
-        -------
-        GLCM or GeneralisedYuleWalker
-            The model, ready to fit.
+        An option that is at the constructor's default is left out, as a subclass may have its own.
         """
-        caller = patsy.EvalEnvironment.capture(as_int(eval_env, "eval_env"), reference=1)
-        return cls(Formula.capture(formula, data, caller), order, **kwargs)
+        caller = patsy.EvalEnvironment.capture(as_int(eval_env, "eval_env"), reference=2)
+        public = next(base for base in cls.__mro__ if SpectralModel in base.__bases__)
+        for name, argument in inspect.signature(public).parameters.items():
+            if name in options and options[name] is argument.default:
+                del options[name]
+        return cls(Formula.capture(formula, data, caller), order, **options)
 
     def predict(self, *args: Any, **kwargs: Any) -> Any:
         """Refuse: prediction is a method of the results."""

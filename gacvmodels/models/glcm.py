@@ -164,6 +164,58 @@ class GLCM(SpectralModel):
         estimator.check_estimable()
         self._adopt(estimator)
 
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: Data,
+        order: int,
+        *,
+        eval_env: int = 0,
+        lam: float | None = None,
+        taper: Any = None,
+        taper_correction: bool = True,
+        lam_bounds: tuple[float, float] = LAM_BOUNDS,
+        diff: int = 0,
+        d: float | None = 0,
+        ma: int = 0,
+        seasonal: Seasonal | Sequence[Seasonal] | None = None,
+        trend: str | None = None,
+        likelihood: str = "whittle",
+        **kwargs: Any,
+    ) -> GLCM:
+        """Build a regression with spectral errors from a patsy formula.
+
+        No row is dropped from inside the series. A missing value there is an error, unless the
+        likelihood is exact. A model that differences the series has no intercept.
+
+        Parameters
+        ----------
+        formula : str
+            For example ``"np.log(y) ~ trend + C(month)"``. It may use the caller's functions.
+        data : DataFrame
+            The columns that the formula names, in time order.
+        eval_env : int
+            How many calls above the caller to look for names that are not columns.
+        order, lam, taper, taper_correction, lam_bounds, diff, d, ma, seasonal, trend, likelihood
+            As in `GLCM`.
+        **kwargs
+            Any arguments that the constructor of a subclass adds.
+
+        Returns
+        -------
+        GLCM
+        """
+        kwargs.update(
+            lam=lam,
+            taper=taper,
+            taper_correction=taper_correction,
+            lam_bounds=lam_bounds,
+            diff=diff,
+        )
+        kwargs.update(d=d, ma=ma, seasonal=seasonal, trend=trend, likelihood=likelihood)
+        return cls._from_formula(formula, data, order, eval_env, kwargs)
+
     def _adopt(self, estimator: MaximumLikelihood) -> None:
         super()._adopt(estimator)
         specification, likelihood = estimator.specification, estimator.likelihood

@@ -5,6 +5,7 @@ This is the only file that knows where a parameter stands in ``params``.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -194,7 +195,8 @@ class Specification(Stored):
             title = f"{prefix} (all lags)" if period == 1 else f"{prefix} (period {period})"
             names = [f"{prefix}.L{period * k}" for k in range(1, order + 1)]
             rows = slice(start, start + order)
-            blocks.append(Block(title, names, period, rows, lam or 0.0, link, link_name))
+            fixed = 0.0 if lam is None else lam  # unused if the link is estimated or has no effect
+            blocks.append(Block(title, names, period, rows, fixed, link, link_name))
             start += order
         return blocks
 
@@ -272,11 +274,17 @@ class Specification(Stored):
         """Return the model in which the named link is estimated."""
         if name == "lam":
             return replace(self, lam=None)
-        names = iter(block.link_name for block in self.blocks if block.period > 1)
-        seasonal = [
-            replace(season, lam=None) if season.order and next(names) == name else season
-            for season in self.seasonal
-        ]
+        names = [block.link_name for block in self.blocks if block.period > 1]
+        links = [season.lam for season in self.seasonal if season.order]
+        links[names.index(name)] = None
+        return self._with_seasonal_links(links)
+
+    def _with_seasonal_links(self, links: Sequence[float | None]) -> Specification:
+        """Return the model with a new link for each seasonal factor that has coefficients."""
+        seasonal = list(self.seasonal)
+        having = [number for number, season in enumerate(seasonal) if season.order]
+        for number, lam in zip(having, links, strict=True):
+            seasonal[number] = replace(seasonal[number], lam=lam)
         return replace(self, seasonal=tuple(seasonal))
 
     # From vectors to named values and back.
@@ -415,9 +423,7 @@ class Specification(Stored):
 
     def resolved(self, parameters: Parameters) -> Specification:
         """Return the model with its estimated links and d fixed at these values."""
-        links = iter(term.lam for term in parameters.terms if term.period > 1)
-        seasonal = [
-            replace(season, lam=next(links)) if season.order else season for season in self.seasonal
-        ]
-        main = parameters.terms[0]
-        return replace(self, lam=main.lam, d=parameters.d, seasonal=tuple(seasonal))
+        links = [term.lam for term in parameters.terms if term.period > 1]
+        return replace(
+            self._with_seasonal_links(links), lam=parameters.terms[0].lam, d=parameters.d
+        )

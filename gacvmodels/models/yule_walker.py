@@ -112,6 +112,38 @@ class GeneralisedYuleWalker(SpectralModel):
         pool = choose_pool(pool, lowest, nobs, lags=specification.order)
         self._adopt(YuleWalker(likelihood, power, pool, (low, high)).afresh())
 
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: Data,
+        order: int,
+        *,
+        eval_env: int = 0,
+        power: float | None = None,
+        pool: int | None = None,
+        power_bounds: tuple[float, float] = POWER_BOUNDS,
+        diff: int = 0,
+        trend: str | None = None,
+        **kwargs: Any,
+    ) -> GeneralisedYuleWalker:
+        """Build a regression with spectral errors from a patsy formula.
+
+        Parameters
+        ----------
+        formula, data, eval_env, **kwargs
+            As in `GLCM.from_formula`.
+        order, power, pool, power_bounds, diff, trend
+            As in `GeneralisedYuleWalker`.
+
+        Returns
+        -------
+        GeneralisedYuleWalker
+        """
+        kwargs.update(power=power, pool=pool)
+        kwargs.update(power_bounds=power_bounds, diff=diff, trend=trend)
+        return cls._from_formula(formula, data, order, eval_env, kwargs)
+
     def _adopt(self, estimator: YuleWalker) -> None:
         super()._adopt(estimator)
         self.power, self.pool = estimator.given_power, estimator.pool

@@ -45,10 +45,10 @@ _LATEX = str.maketrans(
 class _Table(SimpleTable):
     """A table whose CSV keeps each cell whole, and as text."""
 
-    def as_csv(self, **options: Any) -> str:
-        """Return the title and the rows as CSV; with any option, as statsmodels does."""
-        if options:
-            return super().as_csv(**options)
+    def as_csv(self, **fmt_dict: Any) -> str:
+        """Return the title and the rows as CSV; with any of its options, as `SimpleTable` does."""
+        if fmt_dict:
+            return super().as_csv(**fmt_dict)
         title = [[self.title]] if self.title else []
         return _as_csv([*title, *([str(cell.data) for cell in row] for row in self)])
 

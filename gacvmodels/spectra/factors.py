@@ -111,7 +111,7 @@ class Factor:
         series[0] = 1.0
         lags, start, size = np.arange(1, order + 1)[:, None], 0, 256 + 2 * order
         while order and start < length:
-            known = min(start, order) or 1
+            known = min(start, order) if start else 1  # the first block knows only ψ_0
             columns = np.arange(max(start - known, 0), min(start + size, length))
             band = np.vstack([columns, (self.lam * columns - sign * lags) * self.a[:, None]])
             right = np.zeros(columns.size)

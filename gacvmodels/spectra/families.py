@@ -68,7 +68,8 @@ class CepstralSpectrum(_Family):
         return self.sigma2, [Term(self.a, self.lam)]
 
     def _power(self, power: float) -> Spectrum:
-        return CepstralSpectrum(self.a * power, self.lam / (power or 1), self.sigma2**power)
+        lam = self.lam / power if power else self.lam  # power 0 is white noise at any link
+        return CepstralSpectrum(self.a * power, lam, self.sigma2**power)
 
 
 class ARFIMASpectrum(_Family):

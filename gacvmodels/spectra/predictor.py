@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft, signal
 
 from gacvmodels.core.numerics import toeplitz
-from gacvmodels.core.numerics.filters import convolve
+from gacvmodels.core.numerics.filters import causal_filter, convolve
 from gacvmodels.core.numerics.precision import Precision
 from gacvmodels.core.typing import Array
 from gacvmodels.spectra.base import Spectrum, shape_of
@@ -53,7 +53,7 @@ class Predictor:
         weights, head = self._filter(nobs)
         errors, variances = np.empty(rows.shape), np.ones(nobs)
         if head < nobs:
-            errors[:] = [_convolve(row, weights) for row in rows]
+            errors[:] = [causal_filter(row, weights) for row in rows]
         if head:
             acov = self._shape.acov(head)
             for first in range(0, len(rows), _BATCH):
@@ -86,22 +86,25 @@ class Predictor:
             return toeplitz.forecast(acov, values, shocks, integrate=integrate)
         responses = self._shape.weights(steps, 1)
         padded = np.r_[values[-weights.size :], np.zeros(steps)]
-        mean = -_convolve(_convolve(padded, weights)[-steps:], responses)
+        mean = -causal_filter(causal_filter(padded, weights)[-steps:], responses)
         responses = signal.lfilter([1.0], integrate, responses)
-        return mean, np.cumsum(responses**2), _respond(shocks, responses)
+        return mean, np.cumsum(responses**2), causal_filter(shocks, responses)
 
     def _variances_from_nothing(self, steps: int, integrate: Array) -> Array:
         """Return the variances of the summed series when no observation is known."""
         acov = self._shape.acov(steps)
         sums = signal.lfilter([1.0], integrate, np.eye(1, steps)[0])
-        return np.cumsum(sums * (2 * _convolve(sums, acov) - sums * acov[0]))
+        return np.cumsum(sums * (2 * causal_filter(sums, acov) - sums * acov[0]))
 
     def precision(self, nobs: int) -> Precision:
         """Return the inverse of the autocovariance matrix, for a spectrum of finite variance."""
         return Precision(self._shape.acov(self._filter(nobs)[1]), nobs)
 
     def forecast_rows(self, rows: Array, steps: int) -> Array:
-        """Return the forecasts of many series at once, for a spectrum of finite variance."""
+        """Return the forecasts of many series at once."""
+        if self.conditional:
+            no_shocks, as_is = np.empty((0, steps)), np.ones(1)
+            return np.array([self.forecast(row, no_shocks, as_is)[0] for row in rows])
         nobs = rows.shape[1]
         solved = self.precision(nobs).solve(rows)
         return convolve(solved, self._shape.acov(nobs + steps))[:, nobs : nobs + steps]
@@ -111,26 +114,15 @@ class Predictor:
         if not self.conditional:
             return self._shape.paths(nobs, paths, rng)
         shocks = rng.standard_normal((paths, nobs)) * math.exp(self._shape.log_variance / 2)
-        return _respond(shocks, self._shape.weights(nobs, 1))
+        return causal_filter(shocks, self._shape.weights(nobs, 1))
 
     def covariance(self, rows: Array) -> Array:
         """Return the covariance of the linear combinations ``rows @ series``."""
         nobs = rows.shape[1]
         if self.conditional:
-            loadings = _respond(rows[:, ::-1], self._shape.weights(nobs, 1))
+            loadings = causal_filter(rows[:, ::-1], self._shape.weights(nobs, 1))
             return loadings @ loadings.T
         acov = np.trim_zeros(self._shape.acov(nobs), "b")
         size = fft.next_fast_len(nobs + acov.size, real=True)
         gain = 2 * fft.rfft(acov, size).real - acov[0]
         return np.array([rows @ fft.irfft(fft.rfft(row, size) * gain, size)[:nobs] for row in rows])
-
-
-def _convolve(values: Array, weights: Array) -> Array:
-    method = np.convolve if weights.size <= 256 else signal.oaconvolve
-    return method(values, weights)[: values.size]
-
-
-def _respond(shocks: Array, responses: Array) -> Array:
-    if not len(shocks):
-        return shocks
-    return signal.fftconvolve(shocks, responses[None], axes=1)[:, : shocks.shape[1]]

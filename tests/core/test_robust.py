@@ -12,9 +12,7 @@ from gacvmodels.core.robust.cosines import (
     cosine_covariance,
     cosine_variances,
 )
-from gacvmodels.core.robust.near import near_covariance
 from gacvmodels.core.robust.sandwich import (
-    _cross_product_terms,
     as_cov_type,
     lag_covariance,
     long_run_variance,
@@ -61,36 +59,6 @@ def assert_near(covariance, expected):
     """Require agreement to a thousandth of the variances."""
     sizes = np.sqrt(np.diag(expected))
     assert np.abs((covariance - expected) / np.outer(sizes, sizes)).max() < 1e-3
-
-
-def smooth_weights(freq):
-    """Return a level, and the scores of an AR(1), of a weekly lag and of a yearly one."""
-    gain = 1.49 - 1.4 * np.cos(freq)
-    return np.array([freq**0, (np.cos(freq) - 0.7) / gain, np.cos(7 * freq), np.cos(365 * freq)])
-
-
-@pytest.mark.parametrize("nobs", [2**15, 50_021, 100_000])
-@pytest.mark.parametrize("kind", ["Gaussian", "stochastic volatility", "break"])
-def test_a_long_series_needs_only_the_near_lags(rng, nobs, kind):
-    shocks = standardise(innovations(rng, kind, nobs))
-    every = np.arange((nobs - 1) // 2)
-    for kept in None, np.delete(every, [4000, 9000, 9001]):
-        weights = smooth_weights(frequencies(nobs)[every if kept is None else kept])
-        terms = _cross_product_terms(weights, shocks, kept)
-        level = 2 / nobs * np.outer(weights.sum(axis=1), weights.sum(axis=1))
-        assert_near(level + near_covariance(weights, shocks, kept), level + terms @ terms.T)
-
-
-@pytest.mark.parametrize("lag", [513, 2000, 8192, 8200, 16_000])
-def test_a_long_series_keeps_far_lags_that_matter(rng, lag):
-    shocks, freq = standardise(innovations(rng, "break", 2**15)), frequencies(2**15)
-    weights = np.cos(freq) + 0.05 * np.cos(lag * freq)
-    assert near_covariance(weights[None], shocks, None) is None
-
-
-def test_a_long_series_keeps_far_lags_when_an_outlier_dwarfs_the_near_ones(rng):
-    shocks = standardise(np.r_[1e5, rng.standard_normal(2**15)])
-    assert near_covariance(smooth_weights(frequencies(shocks.size)), shocks, None) is None
 
 
 def test_lag_covariance_follows_its_formula(rng):

@@ -224,3 +224,19 @@ def test_names_and_methods_of_other_libraries_do_not_crash(frame):
     assert "P>0" in str(gm.compare({"P>0": res, "b": res}).summary())
     with pytest.raises(NotImplementedError, match="wald_test_terms"):
         res.t_test_pairwise("g")
+
+
+@pytest.mark.parametrize("model", [gm.GLCM, gm.GeneralisedYuleWalker])
+def test_from_formula_spells_out_the_options_of_the_constructor(model):
+    options = model.from_formula.__kwdefaults__ | {"exog": None}
+    assert options == model.__init__.__kwdefaults__ | {"eval_env": 0}
+
+
+def test_from_formula_serves_a_subclass_with_its_own_options(frame):
+    class Exact(gm.GLCM):
+        def __init__(self, endog, order, likelihood="exact", note=None, lam=0):
+            super().__init__(endog, order, lam=lam, likelihood=likelihood)
+            self.note = note
+
+    model = Exact.from_formula("y ~ x", frame, 1, lam=1, note="mine")
+    assert (model.likelihood, model.lam, model.note) == ("exact", 1, "mine")

@@ -22,13 +22,14 @@ from gacvmodels.models.specification import Specification
 _MA_LIMIT, _AR_LIMIT, _SEASONAL_AR_LIMIT = 0.999, 0.98, 0.9
 #: The largest cepstral coefficient. Far beyond it, autocovariances lose the prediction errors.
 CEPSTRAL_LIMIT = 2.0
-#: Stands for a link of zero, from which it differs by less than the search can tell.
-_NEARLY_ZERO = 1e-6
 _STEP = 1e-7
 
 
 class _Slot(NamedTuple):
-    """One factor across the models. `lam`, `limit` and `present` have a row for each model."""
+    """One factor across the models. `lam`, `limit` and `present` have a row for each model.
+
+    `limit` bounds the partial autocorrelations over |λ|, which at λ = 0 are the coefficients.
+    """
 
     columns: slice
     lam: Array
@@ -58,9 +59,10 @@ class BatchSpectra:
         for title, period in periods.items():
             orders = np.array([len(own[title].names) if title in own else 0 for own in factors])
             lam = np.array([[own[title].lam if title in own else 1.0] for own in factors])
-            limit = np.where(lam > 0, _MA_LIMIT, _AR_LIMIT if period == 1 else _SEASONAL_AR_LIMIT)
-            limit[lam == 0] = CEPSTRAL_LIMIT * _NEARLY_ZERO
-            lam[lam == 0] = _NEARLY_ZERO
+            peak_limit = _AR_LIMIT if period == 1 else _SEASONAL_AR_LIMIT
+            largest = np.where(lam > 0, _MA_LIMIT, peak_limit)
+            limit = np.full(lam.shape, CEPSTRAL_LIMIT)
+            np.divide(largest, np.abs(lam), out=limit, where=lam != 0)
             lags = np.arange(1, orders.max() + 1)
             columns, phases = slice(start, start + lags.size), np.outer(period * lags, freq)
             self._slots.append(
@@ -75,7 +77,7 @@ class BatchSpectra:
         parts = []
         for slot in self._slots:
             lam, limit = slot.lam[rows], slot.limit[rows]
-            parts.append(step_up(limit * np.sin(lam / limit * angles[..., slot.columns])) / lam)
+            parts.append(step_up(limit * np.sin(angles[..., slot.columns] / limit), lam[:, 0]))
         return np.concatenate(parts, axis=-1)
 
     def shapes(self, angles: Array) -> list[Array]:
@@ -99,10 +101,11 @@ class BatchSpectra:
         for slot in self._slots:
             having = np.flatnonzero(slot.present[rows])
             lam = slot.lam[rows[having]]
-            b = lam * a[having, slot.columns]
-            real, imag = 1 + b @ slot.cosines, b @ slot.sines
+            cosines, sines = (a[having, slot.columns] @ x for x in (slot.cosines, slot.sines))
+            real, imag = 1 + lam * cosines, lam * sines
             gain = (real * real + imag * imag).clip(1e-30)
-            density[having] *= np.exp(np.log(gain) / lam)
+            # As λ goes to zero, ln(gain) / λ goes to twice the sum of cosines.
+            density[having] *= np.exp(np.divide(np.log(gain), lam, out=2 * cosines, where=lam != 0))
             inverses.append((having, real / gain, imag / gain))
 
         def chain(by_acov: Array) -> Array:

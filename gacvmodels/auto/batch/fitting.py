@@ -14,8 +14,10 @@ import numpy as np
 
 from gacvmodels.auto.batch.covariances import BatchSpectra, grid_size
 from gacvmodels.auto.batch.inverses import BatchPrecision
+from gacvmodels.core.numerics.matrices import inverse_root
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
+from gacvmodels.models.likelihoods.gaussian import Coordinates
 from gacvmodels.models.specification import Specification
 
 #: A model is done when a Newton step would gain half of this in log-likelihood.
@@ -36,34 +38,16 @@ class CandidateFit(Stored):
     sigma2: float
 
 
-class Regression(NamedTuple):
-    """Differenced data in numbers of order one.
+class BatchData(NamedTuple):
+    """The differenced data of one model.
 
-    The last of `rows` is the residual at the coefficients `origin`, over `scale`. The others are
-    orthonormal, and coefficients b on them stand for ``origin + to_data @ b``. `floor` is added to
-    σ² in these units, so that a perfect fit has a finite likelihood. The first `unscored` values
-    are conditioned on when models are compared.
+    No σ is taken to be below `least_sigma`, so that a perfect fit has a finite likelihood. The
+    first `unscored` values are conditioned on when models are compared.
     """
 
-    rows: Array
-    origin: Array
-    to_data: Array
-    scale: float
-    floor: float
+    coordinates: Coordinates
+    least_sigma: float
     unscored: int
-
-    @classmethod
-    def of(cls, values: Array, design: Array, least_sigma: float, unscored: int) -> Regression:
-        """Standardise a regression, leaving out any combination of regressors that is zero."""
-        sizes = np.abs(design).max(axis=0).clip(1e-150)
-        basis, singular, right = np.linalg.svd(design / sizes, full_matrices=False)
-        kept = singular > 1e-11
-        basis, to_data = basis[:, kept], right[kept].T / singular[kept] / sizes[:, None]
-        fitted = basis.T @ values
-        residuals = values - basis @ fitted
-        scale = max(float(np.abs(residuals).max()), least_sigma)
-        rows, floor = np.vstack([basis.T, residuals / scale]), (least_sigma / scale) ** 2
-        return cls(rows, to_data @ fitted, to_data * scale, scale, floor, unscored)
 
 
 class _Point(NamedTuple):
@@ -81,14 +65,17 @@ class _Point(NamedTuple):
 class _Group:
     """Some models, with their data padded to one size."""
 
-    def __init__(self, specifications: list[Specification], data: list[Regression]) -> None:
-        self._data = data
-        self._sizes = np.array([own.rows.shape[1] for own in data])
-        self._floors = np.array([own.floor for own in data])
+    def __init__(self, specifications: list[Specification], data: list[BatchData]) -> None:
+        self._data = [own.coordinates for own in data]
+        self._sizes = np.array([own.rows.shape[1] for own in self._data])
+        self._floors = np.square([own.least_sigma / own.coordinates.scale for own in data])
+        self._unscored = np.array([own.unscored for own in data])
         self._spectra = BatchSpectra(specifications, int(self._sizes.max()))
-        counts = np.array([len(own.to_data.T) for own in data])
+        counts = np.array([len(own.to_data.T) for own in self._data])
         self._rows = np.zeros((len(data), counts.max() + 1, self._sizes.max()))
-        for padded, own, count, size in zip(self._rows, data, counts, self._sizes, strict=True):
+        for padded, own, count, size in zip(
+            self._rows, self._data, counts, self._sizes, strict=True
+        ):
             padded[:count, :size], padded[-1, :size] = own.rows[:-1], own.rows[-1]
         # Ones on the diagonal give the padding a coefficient of zero.
         unused = np.arange(counts.max()) >= counts[:, None]
@@ -142,7 +129,7 @@ class _Group:
 
     def _deviances(self, point: _Point) -> Array:
         """Return -2 ln of the density of the scored values, given those before them."""
-        unscored = np.array([own.unscored for own in self._data])
+        unscored = self._unscored
         head = BatchPrecision(point.acov, unscored)
         first = point.residuals[:, : head.length] * (np.arange(head.length) < unscored[:, None])
         squares = (first * head.solve(first[:, None])[:, 0]).sum(axis=1) / point.variance
@@ -153,7 +140,7 @@ class _Group:
     def fit(self) -> list[tuple[CandidateFit, float]]:
         angles = self._descend()
         point = self._evaluate(angles, np.arange(len(angles)))
-        roots = np.linalg.inv(np.linalg.cholesky(point.information)).transpose(0, 2, 1)
+        roots = inverse_root(point.information)
         fits = []
         for model, shape in enumerate(self._spectra.shapes(angles)):
             own, variance = self._data[model], float(point.variance[model])
@@ -178,10 +165,10 @@ def _updated(inverse: Array, step: Array, change: Array, better: Array) -> Array
 
 
 def fit_all(
-    specifications: list[Specification], data: list[Regression]
+    specifications: list[Specification], data: list[BatchData]
 ) -> list[tuple[CandidateFit, float]]:
     """Fit each model to its data, and return its estimates and its deviance."""
-    count, nobs = np.max([own.rows.shape for own in data], axis=0).tolist()
+    count, nobs = np.max([own.coordinates.rows.shape for own in data], axis=0).tolist()
     size = max(_GROUP_ELEMENTS // max(grid_size(specifications, nobs), 2 * count * nobs), 1)
     fits = []
     for start in range(0, len(data), size):

@@ -22,6 +22,11 @@ def convolve(values: Array, kernel: Array) -> Array:
     return fft.irfft(fft.rfft(values, size) * fft.rfft(kernel, size), size)[..., :length]
 
 
+def causal_filter(values: Array, weights: Array) -> Array:
+    """Return ``Σ_k weights[k] values[t - k]`` for a series or each row, taking its past as zero."""
+    return convolve(values, weights)[..., : values.shape[-1]]
+
+
 def circular_convolve(values: Array, kernel: Array) -> Array:
     """Return ``Σ_k kernel[k] values[t - k]``, taking the past of a series from its end."""
     nobs, reach = values.size, kernel.size - 1

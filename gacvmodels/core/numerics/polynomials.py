@@ -44,6 +44,16 @@ def on_circle(roots: Array) -> Array:
     return np.abs(np.abs(roots) - 1) <= UNIT_TOLERANCE
 
 
+def snap_to_circle(b: Array, least: float) -> Array | None:
+    """Put on the unit circle the inverse roots beyond `least`; return None if there are none."""
+    roots = inverse_roots(b)
+    near = np.abs(roots) > least
+    if not near.any():
+        return None
+    roots[near] /= np.abs(roots[near])
+    return from_inverse_roots(roots)
+
+
 def step_down(a: Array, scale: float | Array = 1.0) -> Array:
     """Return the partial coefficients ς of b = scale a, divided by `scale`.
 
@@ -71,12 +81,12 @@ def is_inside(b: Array, radius: float = 1.0) -> Array:
     return np.asarray((np.abs(partial) < 1).all(axis=0).T)
 
 
-def step_up(partial: Array) -> Array:
-    """Return the coefficients b that have the partial coefficients ς."""
-    b = np.array(partial, dtype=float)
-    for k in range(1, b.shape[-1]):
-        b[..., :k] += b[..., k : k + 1] * b[..., k - 1 :: -1]
-    return b
+def step_up(partial: Array, scale: float | Array = 1.0) -> Array:
+    """Return the coefficients that have these partial coefficients; the inverse of `step_down`."""
+    a, scale = np.array(partial, dtype=float), np.asarray(scale)[..., None]
+    for k in range(1, a.shape[-1]):
+        a[..., :k] += scale * a[..., k : k + 1] * a[..., k - 1 :: -1]
+    return a
 
 
 def levinson(acf: Array) -> Array:

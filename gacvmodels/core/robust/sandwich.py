@@ -17,7 +17,6 @@ from scipy import fft, linalg
 
 from gacvmodels.core.arguments import as_choice, check_memory
 from gacvmodels.core.numerics.gamma import power_covariance
-from gacvmodels.core.robust.near import near_covariance
 from gacvmodels.core.spectral.periodogram import count_frequencies
 from gacvmodels.core.spectral.pooling import smallest_pool
 from gacvmodels.core.typing import Array
@@ -83,11 +82,8 @@ def robust_covariance(
     nobs = residuals.size
     check_memory(2 * len(weights) * nobs, f"A robust covariance of {len(weights)} statistics")
     shocks = standardise(residuals, taper)
-    covariance = near_covariance(weights, shocks, positions)
-    if covariance is None:
-        terms = _cross_product_terms(weights, shocks, positions)
-        covariance = terms @ terms.T
-
+    terms = _cross_product_terms(weights, shocks, positions)
+    covariance = terms @ terms.T
     totals = weights.sum(axis=1)
     if np.any(np.abs(totals) > _ZERO_SUM * np.linalg.norm(weights, axis=1)):
         expected = 1.0 if taper is None else taper**2 / np.mean(taper**2)

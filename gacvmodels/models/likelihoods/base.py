@@ -93,12 +93,7 @@ class Likelihood(Stored, ABC):
 
     def criterion(self, name: str, llf: Any, count: Any) -> Any:
         """Return an information criterion, for numbers or arrays."""
-        deviance, log_size = -2 * llf / self.correction, math.log(self.sample_size)
-        if name == "aicc":
-            spare = np.maximum(self.nobs - count - 1, 0.0)
-            with np.errstate(divide="ignore"):
-                return deviance + 2 * count * self.nobs / spare
-        return deviance + count * {"aic": 2, "bic": log_size, "hqic": 2 * math.log(log_size)}[name]
+        return -2 * llf / self.correction + penalty(name, count, self.nobs, self.sample_size)
 
     def comparable_with(self, other: Likelihood) -> str:
         """Return why two likelihoods are of different things, or nothing if they are not."""
@@ -171,6 +166,15 @@ class Likelihood(Stored, ABC):
     @abstractmethod
     def information(self, parameters: Parameters) -> Array:
         """Return the expected value of minus `hessian`."""
+
+
+def penalty(criterion: str, count: Any, nobs: Any, sample_size: int) -> Any:
+    """Return what a criterion charges for `count` parameters. BIC and HQIC use `sample_size`."""
+    if criterion == "aicc":
+        with np.errstate(divide="ignore"):
+            return 2 * count * nobs / np.maximum(nobs - count - 1, 0.0)
+    log_size = math.log(sample_size)
+    return count * {"aic": 2, "bic": log_size, "hqic": 2 * math.log(log_size)}[criterion]
 
 
 def check_periods(specification: Specification, nobs: int, longest: int, reason: str) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import linalg
 
 from gacvmodels.core.arguments import check_at_most, check_memory
+from gacvmodels.core.numerics.matrices import inverse_root
 from gacvmodels.core.numerics.polynomials import UNIT_TOLERANCE
 from gacvmodels.core.spectral.autoregression import excess_kurtosis
 from gacvmodels.core.spectral.periodogram import (
@@ -110,21 +111,17 @@ class ExactLikelihood(Likelihood):
     @cached_property
     def coordinates(self) -> Coordinates:
         """The regression on an orthonormal basis, from the residuals of least squares."""
-        values, design = self.data.differenced
-        sizes = np.abs(design).max(axis=0, initial=0.0)
-        basis, triangle = np.linalg.qr(design / sizes)
-        to_data = np.linalg.inv(triangle) / sizes[:, None]
-        fitted = basis.T @ values
-        residuals = values - basis @ fitted
-        check_residuals_vary(residuals, self.data)
-        scale = float(np.abs(residuals).max())
-        rows = np.vstack([basis.T, residuals / scale])
+        coordinates = Coordinates.of(*self.data.differenced)
+        check_residuals_vary(coordinates.rows[-1] * coordinates.scale, self.data)
         if self.data.holes.size:
-            self._check_observed(rows)
-        return Coordinates(rows, to_data @ fitted, to_data * scale, scale)
+            self._check_observed(coordinates.rows[-1])
+        return coordinates
 
-    def _check_observed(self, rows: Array) -> None:
+    def _check_observed(self, residuals: Array) -> None:
         """Refuse a regressor or a series that varies only where the holes were filled."""
+        design = self.data.differenced.design
+        # On this basis each row adds one regressor to those before it.
+        rows = np.vstack([np.linalg.qr(design / np.abs(design).max(axis=0))[0].T, residuals])
         white_noise = Specification(0, 0.0)
         gram = Gaussian(white_noise, np.empty(0), rows, self.data).gram
         names = ["const", *self.data.names] if self.data.implicit_mean else self.data.names
@@ -196,12 +193,11 @@ class ExactLikelihood(Likelihood):
         try:
             information = -point.hessian()
             sizes = np.sqrt(np.abs(np.diag(information))).clip(1e-100)
-            triangle = linalg.cholesky(information / sizes / sizes[:, None])
-            root = linalg.solve_triangular(triangle, np.eye(len(sizes))) / sizes[:, None]
+            root = inverse_root(information / sizes / sizes[:, None]) / sizes[:, None]
         except (ValueError, np.linalg.LinAlgError):
             freq, notes = fourier_frequencies(self.nobs), [_NOT_CONCAVE]
             spectral = expected_root(spec, parameters.terms, freq, estimates.on_boundary)
-            regression = np.linalg.inv(np.linalg.cholesky(point.regression_information())).T
+            regression = inverse_root(point.regression_information())
             root = linalg.block_diag(regression, spectral * math.sqrt(self.nobs / self._count))
         if kurtosis is None:
             forecaster = Forecaster(estimates.spectrum, self.data, estimates.regression)

@@ -23,6 +23,9 @@ from gacvmodels.models.specification import Specification
 from gacvmodels.spectra.autocovariance import Wanted, autocovariances, reach
 from gacvmodels.spectra.predictor import MAX_VARIANCE_RATIO
 
+#: Stands in for a size of zero, and for a singular value that is zero but for rounding.
+_TINY, _NEGLIGIBLE = 1e-250, 1e-11
+
 
 class Coordinates(NamedTuple):
     """A regression in numbers of order one.
@@ -35,6 +38,19 @@ class Coordinates(NamedTuple):
     origin: Array
     to_data: Array
     scale: float
+
+    @classmethod
+    def of(cls, values: Array, design: Array, least_scale: float = _TINY) -> Coordinates:
+        """Put a regression on an orthonormal basis, less any combination of it that is zero."""
+        sizes = np.abs(design).max(axis=0).clip(_TINY)
+        basis, singular, right = np.linalg.svd(design / sizes, full_matrices=False)
+        kept = singular > _NEGLIGIBLE
+        basis, to_data = basis[:, kept], right[kept].T / singular[kept] / sizes[:, None]
+        fitted = basis.T @ values
+        residuals = values - basis @ fitted
+        scale = max(float(np.abs(residuals).max()), least_scale)
+        rows = np.vstack([basis.T, residuals / scale])
+        return cls(rows, to_data @ fitted, to_data * scale, scale)
 
 
 class Gaussian:

@@ -153,12 +153,10 @@ class Search:
         """Put the roots of a term that are beyond `least` on the unit circle, if there are any."""
         spec, terms = self._spec, self._spec.terms(shape)
         a, lam, period = terms[number]
-        roots = polynomials.inverse_roots(lam * a)
-        near = np.abs(roots) > least
-        if not near.any():
+        snapped = polynomials.snap_to_circle(lam * a, least)
+        if snapped is None:
             return None
-        roots[near] /= np.abs(roots[near])
-        terms[number] = Term(polynomials.from_inverse_roots(roots) / lam, lam, period)
+        terms[number] = Term(snapped / lam, lam, period)
         return spec.shape(terms, spec.memory_at(shape))
 
     def _or_unit_root(self, best: Minimum, held: dict[int, float]) -> Minimum:
@@ -192,22 +190,33 @@ class Search:
     def sweep(
         self, position: int, lams: Array, seeds: Iterable[Array], progress: bool | None
     ) -> list[Minimum]:
-        """Return the minima with one link held at each value; each seed spreads while it wins."""
+        """Return the minima with one link held at each value.
+
+        Each seed starts at the link nearest its own. The first spreads to both ends of the grid,
+        and the others for as long as they improve on what is known.
+        """
         row = [Minimum(np.zeros(self._spec.shape_size), math.inf, False)] * lams.size
-        for number, seed in enumerate(seeds):
+
+        def improves(at: int, start: Array) -> bool:
+            found = self.descend(start, {position: lams[at]})
+            if found.loss < row[at].loss - _SAME:
+                row[at] = found
+            return row[at] is found
+
+        first, *others = seeds
+        centre = int(np.abs(lams - first[position]).argmin())
+        improves(centre, first)
+        steps = [step for side in _outwards(centre, lams.size) for step in side]
+        for source, at in track(steps, progress, len(steps), "link"):
+            improves(at, row[source].shape)
+        for seed in others:
             centre = int(np.abs(lams - seed[position]).argmin())
-            order = [*range(centre, -1, -1), *range(centre + 1, lams.size)]
-            improved = set()
-            for at in track(order, False if number else progress, lams.size, "link"):
-                source = at + 1 if at < centre else at - 1
-                if number and at != centre and source not in improved:
-                    continue
-                found = self.descend(
-                    seed if at == centre else row[source].shape, {position: lams[at]}
-                )
-                if found.loss < row[at].loss - _SAME:
-                    row[at] = found
-                    improved.add(at)
+            if not improves(centre, seed):
+                continue
+            for side in _outwards(centre, lams.size):
+                for source, at in side:
+                    if not improves(at, row[source].shape):
+                        break
         return row
 
     def maximise(
@@ -230,6 +239,11 @@ class Search:
                 "deterministic. Model its pattern with regressors or differences."
             )
         return best, {name: GridPath(self, name, lams, row, best) for name, row in rows.items()}
+
+
+def _outwards(centre: int, size: int) -> list[Iterable[tuple[int, int]]]:
+    """Return the steps, each from one position to the next, from `centre` to either end."""
+    return [itertools.pairwise(range(centre, -1, -1)), itertools.pairwise(range(centre, size))]
 
 
 def _distinct(minima: list[Minimum]) -> list[Minimum]:

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from gacvmodels.core.arguments import as_length, check_memory
+from gacvmodels.core.numerics.matrices import inverse_root
 from gacvmodels.core.numerics.precision import Entries
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data import holes
@@ -122,7 +122,7 @@ class Forecaster:
         self.data.check_observed_until(origin)
         precision = self._predictor.precision(origin - self._differencing.lost)
         information = Entries(precision, self._differencing.polynomial, missing).matrix()
-        root = linalg.solve_triangular(linalg.cholesky(information), np.eye(missing.size))
+        root = inverse_root(information)
         pull = self._differencing.transpose(precision.solve(self._differencing.apply(values)))
         values[missing] -= root @ (root.T @ pull[missing])
         return Interpolation(values, root)

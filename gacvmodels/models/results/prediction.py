@@ -10,20 +10,18 @@ import pandas as pd
 from gacvmodels.core.arguments import as_choice, as_int, as_length, check_memory
 from gacvmodels.core.exceptions import DataWarning, warn
 from gacvmodels.core.times.spacing import describe
-from gacvmodels.core.typing import Array, Data, Seed
+from gacvmodels.core.typing import Data, Seed
 from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.data.extension import check_exogenous
 from gacvmodels.models.data.labels import count_steps, is_position, labels_between, locate
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.prediction.forecast import Forecast
-from gacvmodels.models.prediction.forecaster import Forecaster
+from gacvmodels.models.prediction.uncertainty import estimation_effects, widening
 
 _CONDITIONAL = (
     "The fitted process has infinite variance, or nearly, so it is taken to start from its mean "
     "at the first observation."
 )
-#: A forecast's derivatives are central differences, and no coefficient moves further than this.
-_STEP = 1e-5
 
 
 def get_prediction(
@@ -78,7 +76,11 @@ def _predict(
     origin, design = min(origin, series.nobs, stop), forecaster.design(stop, exog)
     mean, bse = forecaster.predict(first, origin, design)
     if uncertain:
-        effects = _estimation_effects(fitted, first, origin, design)
+        parameters = fitted.parameters._replace(regression=fitted.regression)
+        root = fitted.coefficients.root
+        effects = estimation_effects(
+            fitted.specification, parameters, root, forecaster.data, first, origin, design
+        )
         bse = np.hypot.reduce([bse * _variance_correction(fitted), *effects], axis=0)
     notes = [_CONDITIONAL] if forecaster.conditional else []
     labels = labels_between(series.index, first, stop)
@@ -94,29 +96,7 @@ def _variance_correction(fitted: FittedModel) -> float:
     nobs = (
         fitted.fit.sample.nobs - lost - (fitted.outline.missing if fitted.holds_fitted_data else 0)
     )
-    freedom = nobs - fitted.regression.size - fitted.specification.shape_size
-    return float(np.sqrt(nobs / max(freedom - 2, 1)))
-
-
-def _estimation_effects(fitted: FittedModel, first: int, origin: int, design: Array) -> list[Array]:
-    """Return how far each independent error of the estimates moves the predictions."""
-    spec, data = fitted.specification, fitted.likelihood.data
-    count, parameters = fitted.regression.size, fitted.parameters
-    shape, root = spec.shape(parameters.terms, parameters.d), fitted.coefficients.root
-    regression_root, shape_root = root[:count], np.delete(root[count:], spec.scale, axis=0)
-
-    def predicted(regression: Array, shape: Array) -> Array:
-        moved = parameters._replace(terms=spec.terms(shape), d=spec.memory_at(shape))
-        forecaster = Forecaster(spec.spectrum(moved), data, regression)
-        return forecaster.predict(first, origin, design).mean
-
-    effects = []
-    for by_regression, by_shape in zip(regression_root.T, shape_root.T, strict=True):
-        size = _STEP / max(np.abs(by_shape).max(initial=0.0), _STEP)
-        above = predicted(fitted.regression + size * by_regression, shape + size * by_shape)
-        below = predicted(fitted.regression - size * by_regression, shape - size * by_shape)
-        effects.append((above - below) / (2 * size))
-    return effects
+    return widening(nobs, fitted.regression.size + fitted.specification.shape_size + 2)
 
 
 def interpolate(fitted: FittedModel) -> pd.DataFrame:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial, wraps
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -231,43 +232,60 @@ class SpectralResults(Summarised, LikelihoodModelResults):
             return None
         return FittedModel(self._fitted.likelihood, self._estimator.robust(self._fit))
 
-    def _checked_against_robust(self, method: str, name: str, *args: Any, **kwargs: Any) -> Any:
+    def _checked_against_robust(self, name: str, run: Callable[[Any], Any]) -> Any:
         """Run a test of statsmodels', and warn if the robust covariance would reverse it."""
-        run = getattr(LikelihoodModelResults, method)
-        test, twin = run(self, *args, **kwargs), self._robust_twin
+        test, twin = run(self), self._robust_twin
         if twin is not None:
-            robust = run(type(self)(self.model, twin.fit), *args, **kwargs)
+            robust = run(type(self)(self.model, twin.fit))
             for pvalues in zip(np.ravel(test.pvalue), np.ravel(robust.pvalue), strict=True):
                 warn_if_verdict_changes(name, *pvalues)
         return test
 
-    def t_test(self, *args: Any, **kwargs: Any) -> Any:
-        """Test linear hypotheses on `params` one by one, as in statsmodels.
+    def t_test(self, r_matrix: Any, cov_p: Data = None, use_t: bool | None = None) -> Any:
+        """Test linear hypotheses on `params` one by one.
 
         Parameters
         ----------
-        *args, **kwargs
-            As in statsmodels. The hypothesis may be text, such as ``"a.L1 = 0.5"``.
+        r_matrix : str, array_like or tuple
+            The hypotheses: text such as ``"a.L1 = 0.5"``, a matrix R for Rθ = 0, or (R, q).
+        cov_p, use_t : optional
+            As in statsmodels' ``LikelihoodModelResults.t_test``.
 
         Returns
         -------
         ContrastResults
         """
-        return self._checked_against_robust("t_test", "This test", *args, **kwargs)
+        run = partial(LikelihoodModelResults.t_test, r_matrix=r_matrix, cov_p=cov_p, use_t=use_t)
+        return self._checked_against_robust("This test", run)
 
-    def wald_test(self, *args: Any, **kwargs: Any) -> Any:
-        """Test linear hypotheses on `params` jointly, as in statsmodels.
+    def wald_test(
+        self,
+        r_matrix: Any,
+        cov_p: Data = None,
+        invcov: Data = None,
+        use_f: bool | None = None,
+        df_constraints: int | None = None,
+        scalar: bool | None = None,
+    ) -> Any:
+        """Test linear hypotheses on `params` jointly.
 
         Parameters
         ----------
-        *args, **kwargs
-            As in statsmodels. The hypothesis may be text, such as ``"a.L2 = 0, a.L3 = 0"``.
+        r_matrix : str, array_like or tuple
+            The hypotheses: text such as ``"a.L2 = 0, a.L3 = 0"``, a matrix R for Rθ = 0, or (R, q).
+        cov_p, invcov, use_f, df_constraints, scalar : optional
+            As in statsmodels' ``LikelihoodModelResults.wald_test``, and with its defaults.
 
         Returns
         -------
         ContrastResults
         """
-        return self._checked_against_robust("wald_test", "The Wald test", *args, **kwargs)
+        arguments = [r_matrix, cov_p, invcov, use_f, df_constraints]
+        if scalar is not None:  # its default depends on the release of statsmodels
+            arguments.append(scalar)
+        return self._checked_against_robust(
+            "The Wald test", lambda results: LikelihoodModelResults.wald_test(results, *arguments)
+        )
 
     def t_test_pairwise(self, *args: Any, **kwargs: Any) -> Any:
         """Refuse: statsmodels' pairwise tests need a design that these models do not keep."""
@@ -821,10 +839,18 @@ class SpectralResultsWrapper(Stored, LikelihoodResultsWrapper):
     def _repr_html_(self) -> str:
         return self._results.summary().as_html()
 
-    def cov_params(self, *args: Any, **kwargs: Any) -> Any:
-        """Return the covariance of `params`, labelled, or of combinations of them."""
-        covariance = self._results.cov_params(*args, **kwargs)
-        whole = not args and kwargs.keys() <= {"scale", "cov_p"}
+    @wraps(SpectralResults.cov_params)
+    def cov_params(
+        self,
+        r_matrix: Data = None,
+        column: Data = None,
+        scale: float | None = None,
+        cov_p: Data = None,
+        other: Data = None,
+    ) -> Any:
+        """Label the covariance if it is the whole matrix."""
+        covariance = self._results.cov_params(r_matrix, column, scale, cov_p, other)
+        whole = r_matrix is None and column is None
         return self.model.data.wrap_output(covariance, "cov") if whole else covariance
 
     def save(self, fname: File, remove_data: bool = False) -> None:

@@ -18,7 +18,7 @@ from gacvmodels.core.exceptions import BoundaryWarning, VolatilityWarning, warn
 from gacvmodels.core.robust.sandwich import as_cov_type
 from gacvmodels.core.robust.volatility import VOLATILITY_NOTE, volatility_matters
 from gacvmodels.core.spectral.pooling import as_power
-from gacvmodels.core.typing import Array, Data
+from gacvmodels.core.typing import Array, Data, Seed
 from gacvmodels.models.base import estimator_of, model_with
 from gacvmodels.models.estimators.base import warn_at_edge
 from gacvmodels.models.estimators.moments import POWER_BOUNDS, power_grid
@@ -159,7 +159,18 @@ class OrderSelection(Summarised):
         """The Hannan-Quinn criterion, laid out as `llf`."""
         return self._criterion("hqic")
 
-    def fit(self, **options: Any) -> SpectralResultsWrapper:
+    def fit(
+        self,
+        *,
+        start_params: Data = None,
+        maxiter: int | None = None,
+        kurtosis: float | str | None = None,
+        disp: bool = False,
+        cov_type: str | None = None,
+        progress: bool | None = None,
+        draws: int | None = None,
+        rng: Seed = 0,
+    ) -> SpectralResultsWrapper:
         """Fit the chosen order with its link estimated, over the range that was searched.
 
         The link then counts in the criteria, and the standard errors of a GLCM allow for it.
@@ -167,8 +178,14 @@ class OrderSelection(Summarised):
 
         Parameters
         ----------
-        **options
-            The arguments of the model's ``fit``. ``cov_type`` defaults to the selection's.
+        start_params, maxiter, progress : optional
+            As in `GLCM.fit`, for a selection by `glcm_select_order`.
+        kurtosis, disp : optional
+            As in the model's ``fit``, and with its defaults.
+        cov_type : {"nonrobust", "iid", "robust"}, optional
+            By default that of the selection.
+        draws, rng : optional
+            As in `GeneralisedYuleWalker.fit`, for a selection by `gyw_select_order`.
 
         Returns
         -------
@@ -185,7 +202,19 @@ class OrderSelection(Summarised):
         if self._link_searched:
             bounds = float(self._grid[0]), float(self._grid[-1])
             model = model_with(type(model), self._estimator.searching(bounds))
-        return model.fit(**{"cov_type": self.cov_type, **options})
+        options = {
+            "start_params": start_params,
+            "maxiter": maxiter,
+            "kurtosis": kurtosis,
+            "progress": progress,
+            "draws": draws,
+        }
+        given = {name: value for name, value in options.items() if value is not None}
+        if self._name == "power":
+            given["rng"] = rng
+        return model.fit(
+            disp=disp, cov_type=self.cov_type if cov_type is None else cov_type, **given
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Return, for each order, the best link with its likelihood and criteria."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -80,8 +79,16 @@ class Bartlett(Estimator):
     `kurtosis` is their excess kurtosis, or None to estimate it. Only the GACV needs it.
     """
 
-    def __init__(self, *settings: Any, kurtosis: float | None) -> None:
-        super().__init__(*settings)
+    def __init__(
+        self,
+        values: Array,
+        pooled: PooledPeriodogram,
+        power: float,
+        nlags: int,
+        centre: bool,
+        kurtosis: float | None,
+    ) -> None:
+        super().__init__(values, pooled, power, nlags, centre)
         self._given_kurtosis = kurtosis
 
     @cached_property
@@ -243,8 +250,16 @@ class Sandwich(Robust):
 class Bootstrap(Robust):
     """The wild bootstrap's covariance and its correction for bias, for a pool above one."""
 
-    def __init__(self, *settings: Any, draws: Draws) -> None:
-        super().__init__(*settings)
+    def __init__(
+        self,
+        values: Array,
+        pooled: PooledPeriodogram,
+        power: float,
+        nlags: int,
+        centre: bool,
+        draws: Draws,
+    ) -> None:
+        super().__init__(values, pooled, power, nlags, centre)
         self._bootstrap = WildBootstrap.from_pilot(self.values, self._pilot, draws)
         self._runs: dict[tuple[float, ...], Moments] = {}
 

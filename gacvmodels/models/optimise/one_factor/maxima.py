@@ -108,24 +108,20 @@ def polish(objective: WhittleLoss, candidates: Array, lam: float) -> Minima:
         return Minima(candidates[:1], objective.value(candidates, lams)[0][:1], np.array([True]))
     found = minimise(objective, candidates, lams, tolerance=1e-8)
     best = found.take(np.argsort(found.loss - SAME * found.converged)[:1])
-    if polynomials.is_inside(lam * best.a[0], 1 - objective.step / 20):
-        return best
+    b, least = lam * best.a[0], 1 - objective.step / 20
     # Repeated unit roots are approached slowly: put on the circle those that cost nothing there.
-    roots = polynomials.inverse_roots(lam * best.a[0])
-    near = np.abs(roots) > 1 - objective.step / 20
-    roots[near] /= np.abs(roots[near])
-    snapped = polynomials.from_inverse_roots(roots)[None] / lam
+    if polynomials.is_inside(b, least) or (moved := polynomials.snap_to_circle(b, least)) is None:
+        return best
+    snapped = moved[None] / lam
     loss = objective.value(snapped, lams[:1])[0]
     return Minima(snapped, loss, best.converged) if loss[0] < best.loss[0] + 1e-7 else best
 
 
 def _anchors(lams: Array) -> Array:
     """Return the positions of both ends, and of the value nearest each multiple of the spacing."""
-    cells = np.round(lams / _ANCHOR_SPACING)
-    ranked = np.lexsort([np.abs(lams / _ANCHOR_SPACING - cells), cells])
-    return np.unique(
-        np.r_[0, ranked[np.unique(cells[ranked], return_index=True)[1]], lams.size - 1]
-    )
+    steps = lams / _ANCHOR_SPACING
+    nearest = [np.abs(steps - multiple).argmin() for multiple in np.unique(steps.round())]
+    return np.unique([0, *nearest, lams.size - 1])
 
 
 def _filled(objective: WhittleLoss, coarse: WhittleLoss, lams: Array, anchored: Minima) -> Minima:
