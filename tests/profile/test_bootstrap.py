@@ -60,7 +60,7 @@ def test_circular_residuals_divide_the_periodogram_by_the_pilot(rng):
 @pytest.mark.parametrize(("nobs", "pool"), [(260, 9), (261, 1), (200, 1), (1000, 12)])
 def test_a_flat_periodogram_has_no_centred_autocorrelation(nobs, pool):
     pooled = PooledPeriodogram(Periodogram(np.ones((nobs - 1) // 2), np.zeros(()), nobs), pool, 1)
-    gacf, log_scale = pooled.centred_gacf(0.3, pooled.size - 1)
+    gacf, log_scale = pooled.gacf(0.3, pooled.size - 1, centring=1.0)
     assert_allclose(gacf[1:], 0, atol=1e-13)
     assert log_scale == pytest.approx(pooled.gacf(0.3, 1)[1])
 

@@ -188,10 +188,19 @@ class PooledPeriodogram:
         phase = np.exp(-0.5j * step * (pool + 1) * np.arange(nlags + 1))
         return (fft.fft(spread)[..., : nlags + 1] * phase).real / self.size
 
-    def gacf(self, power: float, nlags: int) -> tuple[Array, Array]:
-        """Return the generalised autocorrelations at lags 0 … nlags, and ln γ_0."""
+    def gacf(self, power: float, nlags: int, centring: float = 0.0) -> tuple[Array, Array]:
+        """Return the generalised autocorrelations at lags 0 … nlags, and ln γ_0.
+
+        `centring` is the share of the grid's bias that is removed. With all of it removed, a flat
+        periodogram gives exactly zero, so the autocorrelations over the power, and ln γ_0 over
+        the power, have limits at a power of zero.
+        """
         weights, log_scale = self.powers(power)
         means = self.cosine_means(weights, nlags)
+        if centring:
+            ends = centring * self.end_weights(nlags) / self.size
+            means = means + weights[..., [0, -1]] @ ends
+            log_scale = log_scale + np.log(means[..., 0] / (1 + ends[:, 0].sum()))
         return means / means[..., :1], log_scale
 
     def grid_bias(self, power: float) -> float:
@@ -215,17 +224,6 @@ class PooledPeriodogram:
         weights = np.sin(gaps * lags) / (2 * np.sin(width * lags / 2))
         weights[1] *= (-1.0) ** lags
         return np.hstack([gaps / width, weights])
-
-    def centred_gacf(self, power: float, nlags: int, share: float = 1.0) -> tuple[Array, Array]:
-        """Return `gacf` without the bias of the grid, or without a `share` of it.
-
-        A flat periodogram then gives exactly zero, so the autocorrelations over the power, and
-        ln γ_0 over the power, have limits at a power of zero.
-        """
-        weights, log_scale = self.powers(power)
-        ends = share * self.end_weights(nlags) / self.size
-        means = self.cosine_means(weights, nlags) + weights[..., [0, -1]] @ ends
-        return means / means[..., :1], log_scale + np.log(means[..., 0] / (1 + ends[:, 0].sum()))
 
     def is_dominated(self, power: float) -> bool:
         """Return whether a few pools outweigh all others at this power."""

@@ -63,10 +63,7 @@ def solve(pooled: PooledPeriodogram, power: float, order: int, share: float) -> 
     if power != (nearest := _resolvable(power)):
         partial, log_variances = solve(pooled, nearest, order, share)
         return Solution(partial * (power / nearest), log_variances)
-    if share:
-        gacf, log_scale = pooled.centred_gacf(power, order, share)
-    else:
-        gacf, log_scale = pooled.gacf(power, order)
+    gacf, log_scale = pooled.gacf(power, order, share)
     partial, shrinkage = polynomials.levinson(gacf), np.zeros(gacf.shape)
     with np.errstate(all="ignore"):
         shrinkage[..., 1:] = np.cumsum(np.log1p(-np.square(partial)), axis=-1)

@@ -33,14 +33,9 @@ class Estimator(ABC):
         self.values, self.pooled = values, pooled
         self.power, self.nlags, self.centre = power, nlags, centre
 
-    def _evaluate(self, pooled: PooledPeriodogram, power: float) -> tuple[Array, Array]:
-        if self.centre:
-            return pooled.centred_gacf(power, self.nlags)
-        return pooled.gacf(power, self.nlags)
-
     def estimate(self, power: float) -> tuple[Array, Array]:
         """Return the autocorrelations from lag 0, and ln γ_0."""
-        return self._evaluate(self.pooled, power)
+        return self.pooled.gacf(power, self.nlags, self.centre)
 
     @cached_property
     def own_estimate(self) -> tuple[Array, Array]:
@@ -265,7 +260,7 @@ class Bootstrap(Robust):
 
     def _statistic(self, periodogram: Periodogram, power: float) -> Array:
         pooled = PooledPeriodogram(periodogram, self.pooled.pool, power)
-        values, log_scale = self._evaluate(pooled, power)
+        values, log_scale = pooled.gacf(power, self.nlags, self.centre)
         values[..., 0] = log_scale
         return values
 

@@ -312,7 +312,7 @@ class GACF(Summarised):
         """Return the most that centring would move an autocorrelation, in standard errors."""
         if self._pooled.is_dominated(self.power):
             return 0.0
-        centred = self._pooled.centred_gacf(self.power, self.nlags)[0]
+        centred = self._pooled.gacf(self.power, self.nlags, centring=1.0)[0]
         shifts = np.abs(centred - self._pooled.gacf(self.power, self.nlags)[0])
         return float((shifts / self.bse).iloc[1:].max())
 

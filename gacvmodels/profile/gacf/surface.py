@@ -89,6 +89,4 @@ def _correlations(pooled: PooledPeriodogram, power: float, nlags: int) -> Array:
     """Return what `GACF` gives by default, from lag 1."""
     if power == 0:
         return np.zeros(nlags)
-    if centres_by_default(pooled, power):
-        return pooled.centred_gacf(power, nlags)[0][1:]
-    return pooled.gacf(power, nlags)[0][1:]
+    return pooled.gacf(power, nlags, centres_by_default(pooled, power))[0][1:]
