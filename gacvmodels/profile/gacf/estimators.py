@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -18,20 +19,38 @@ from gacvmodels.core.robust.cosines import (
     cosine_variances,
 )
 from gacvmodels.core.robust.sandwich import standardise
-from gacvmodels.core.spectral.autoregression import Autoregression, innovation_kurtosis
+from gacvmodels.core.spectral.autoregression import Autoregression, excess_kurtosis
 from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.core.spectral.pooling import PooledPeriodogram
 from gacvmodels.core.typing import Array
 
 
+@dataclass
 class Estimator(ABC):
     """The GACF of one pooled periodogram at one power, with a way to judge its precision."""
 
-    def __init__(
-        self, values: Array, pooled: PooledPeriodogram, power: float, nlags: int, centre: bool
-    ) -> None:
-        self.values, self.pooled = values, pooled
-        self.power, self.nlags, self.centre = power, nlags, centre
+    values: Array
+    pooled: PooledPeriodogram
+    power: float
+    nlags: int
+    centre: bool
+    given_kurtosis: float | None
+
+    @cached_property
+    def _pilot(self) -> Autoregression:
+        return Autoregression(self.values)
+
+    @cached_property
+    def innovations(self) -> Array:
+        """The residuals of a long autoregression."""
+        return self._pilot.residuals(self.values)
+
+    @cached_property
+    def kurtosis(self) -> float:
+        """The excess kurtosis of the innovations, as given or as estimated."""
+        if self.given_kurtosis is None:
+            return excess_kurtosis(self.innovations)
+        return self.given_kurtosis
 
     def estimate(self, power: float) -> tuple[Array, Array]:
         """Return the autocorrelations from lag 0, and ln γ_0."""
@@ -71,26 +90,8 @@ class Estimator(ABC):
 class Bartlett(Estimator):
     """Theorems 1 and 3 of Proietti and Luati (2015), for independent innovations.
 
-    `kurtosis` is their excess kurtosis, or None to estimate it. Only the GACV needs it.
+    Only the GACV needs their `kurtosis`.
     """
-
-    def __init__(
-        self,
-        values: Array,
-        pooled: PooledPeriodogram,
-        power: float,
-        nlags: int,
-        centre: bool,
-        kurtosis: float | None,
-    ) -> None:
-        super().__init__(values, pooled, power, nlags, centre)
-        self._given_kurtosis = kurtosis
-
-    @cached_property
-    def _kurtosis(self) -> float:
-        if self._given_kurtosis is None:
-            return innovation_kurtosis(self.values)
-        return self._given_kurtosis
 
     def _pool_variances(self, other: float) -> Array:
         """Return each pool's covariance between the two powers, as shares of their sums."""
@@ -142,12 +143,12 @@ class Bartlett(Estimator):
 
     def cov_gacv(self, other: float) -> Array:
         """Return the covariance of the GACV, in rows, with that at the `other` power."""
-        fourth = self.power * other * self._kurtosis / self.pooled.nobs
+        fourth = self.power * other * self.kurtosis / self.pooled.nobs
         return self._matrix(other) + fourth * np.outer(self.gacf, self.estimate(other)[0])
 
     def var_gacv(self) -> Array:
         """Return the variances of the GACV."""
-        fourth = self._kurtosis * (self.power * self.gacf) ** 2 / self.pooled.nobs
+        fourth = self.kurtosis * (self.power * self.gacf) ** 2 / self.pooled.nobs
         return self._diagonal_and_first_row[0] + fourth
 
     def cov_gacf(self) -> Array:
@@ -170,10 +171,6 @@ class Bartlett(Estimator):
 
 class Robust(Estimator):
     """Covariances that allow for changing volatility, by the delta method from `_joint`."""
-
-    @cached_property
-    def _pilot(self) -> Autoregression:
-        return Autoregression(self.values)
 
     @abstractmethod
     def _joint(self, powers: list[float]) -> Array:
@@ -242,20 +239,14 @@ class Sandwich(Robust):
         return self._own_variances
 
 
+@dataclass
 class Bootstrap(Robust):
     """The wild bootstrap's covariance and its correction for bias, for a pool above one."""
 
-    def __init__(
-        self,
-        values: Array,
-        pooled: PooledPeriodogram,
-        power: float,
-        nlags: int,
-        centre: bool,
-        draws: Draws,
-    ) -> None:
-        super().__init__(values, pooled, power, nlags, centre)
-        self._bootstrap = WildBootstrap.from_pilot(self.values, self._pilot, draws)
+    draws: Draws
+
+    def __post_init__(self) -> None:
+        self._bootstrap = WildBootstrap.from_pilot(self.values, self._pilot, self.draws)
         self._runs: dict[tuple[float, ...], Moments] = {}
 
     def _statistic(self, periodogram: Periodogram, power: float) -> Array:

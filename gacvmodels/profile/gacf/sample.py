@@ -14,7 +14,6 @@ from gacvmodels.core.numerics.units import rescale
 from gacvmodels.core.robust.bootstrap import DEFAULT_DRAWS, Draws
 from gacvmodels.core.robust.sandwich import as_cov_type
 from gacvmodels.core.robust.volatility import volatility_matters
-from gacvmodels.core.spectral.autoregression import Autoregression, excess_kurtosis
 from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.core.spectral.pooling import (
     DOMINATED_NOTE,
@@ -193,21 +192,17 @@ class GACF(Summarised):
 
     @cached_property
     def _estimator(self) -> Estimator:
-        settings = self._values, self._pooled, self.power, self.nlags, self.centre
+        settings = self._values, self._pooled, self.power, self.nlags, self.centre, self._kurtosis
         if self._draws:
             return Bootstrap(*settings, draws=self._draws)
         if self.cov_type == "robust":
             return Sandwich(*settings)
-        return Bartlett(*settings, kurtosis=self._kurtosis)
-
-    @cached_property
-    def _innovations(self) -> Array:
-        return Autoregression(self._values).residuals(self._values)
+        return Bartlett(*settings)
 
     @cached_property
     def kurtosis(self) -> float:
         """The excess kurtosis, as given or as estimated from a long autoregression's residuals."""
-        return excess_kurtosis(self._innovations) if self._kurtosis is None else self._kurtosis
+        return self._estimator.kurtosis
 
     @property
     def gacv(self) -> pd.Series:
@@ -320,7 +315,7 @@ class GACF(Summarised):
         if self.cov_type == "robust" and self._draws is None:
             notes = [SANDWICH_NOTE]
         else:
-            notes = [covariance_note(self._draws, volatility_matters(self._innovations))]
+            notes = [covariance_note(self._draws, volatility_matters(self._estimator.innovations))]
         if self.centre:
             notes.append("The estimates are centred, to remove the bias of the frequency grid.")
         elif (bias := self._grid_bias()) > _MENTION_ABOVE:
