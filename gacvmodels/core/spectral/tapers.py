@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from scipy import signal
 
 from gacvmodels.core.arguments import as_vector
-from gacvmodels.core.storage import State, Stored
+from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
 
 _DEFAULT_BANDWIDTH = 2
@@ -37,22 +38,13 @@ class Taper(Stored):
     def __init__(self, request: Any, nobs: int) -> None:
         self.request = np.array(request) if isinstance(request, pd.Series) else copy.copy(request)
         self._nobs = nobs
-        self._weights, self.name = as_taper(self.request, nobs)
-        self.inflation = variance_inflation(self._weights)
+        self.weights, self.name = as_taper(self.request, nobs)
+        self.inflation = variance_inflation(self.weights)
 
-    def __getstate__(self) -> State:
-        return {key: getattr(self, attribute) for key, attribute in self._stored.items()}
-
-    def __setstate__(self, state: State) -> None:
-        super().__setstate__(state)
-        self._weights = None
-
-    @property
+    @cached_property
     def weights(self) -> Array | None:
         """The weights, with a unit sum of squares, or None for no taper."""
-        if self._weights is None and self.request is not None:
-            self._weights = as_taper(self.request, self._nobs)[0]
-        return self._weights
+        return as_taper(self.request, self._nobs)[0]
 
     def for_length(self, nobs: int) -> Taper:
         """Return the taper of another series; none for custom weights, which fit only this one."""

@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 #: Combinations of powers with less variance than this, relatively, are far from normal.
 _NEGLIGIBLE = 1e-4
 _LEVEL = 0.05
-_TEST_KEYS = {name: name for name in ("statistic", "pvalue", "null", "alternative", "cov_type")}
 
 
 class ARvsMATest(HypothesisTest):
@@ -45,7 +44,7 @@ class ARvsMATest(HypothesisTest):
     """
 
     _stored: ClassVar = {
-        **_TEST_KEYS,
+        "cov_type": "cov_type",
         "power": "power",
         "contrast": "contrast",
         "bse": "bse",
@@ -103,7 +102,7 @@ class ProfileComparison(HypothesisTest):
     """
 
     _stored: ClassVar = {
-        **_TEST_KEYS,
+        "cov_type": "cov_type",
         "df": "df",
         "normalise": "normalise",
         "shown": "_shown",

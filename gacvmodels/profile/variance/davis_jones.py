@@ -41,10 +41,6 @@ class DavisJonesTest(HypothesisTest):
     """
 
     _stored: ClassVar = {
-        "statistic": "statistic",
-        "pvalue": "pvalue",
-        "null": "null",
-        "alternative": "alternative",
         "contrast": "contrast",
         "bse": "bse",
         "powers": "powers",
