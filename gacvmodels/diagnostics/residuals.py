@@ -58,7 +58,9 @@ class Residuals:
         """
         if estimated is not None:
             estimated = as_bool(estimated, "estimated")
-        if hasattr(results, "_residuals"):
+        if isinstance(results, Residuals):
+            residuals = results
+        elif hasattr(results, "_residuals"):
             residuals = results._residuals()  # noqa: SLF001
         else:
             residuals = cls._of_statsmodels(results, estimated)

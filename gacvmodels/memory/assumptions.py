@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from gacvmodels.core.input.series import Sample
 from gacvmodels.core.robust.bootstrap import Draws
 from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.core.typing import Array
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.diagnostics.residuals import Residuals
-from gacvmodels.memory.estimators import Estimator, slope
+from gacvmodels.memory.estimators import Estimator
 from gacvmodels.memory.settings import MemorySettings
 from gacvmodels.report.summary import normal_pvalue
+from gacvmodels.spectra.derivatives import memory_slope
 
 #: Each of the two checks has this level, so that true fractional noise seldom draws a warning.
 _LEVEL = 0.01
@@ -24,18 +23,8 @@ def fractional_residuals(
     errors: Array, periodogram: Periodogram, sample: Sample, cov_type: str
 ) -> Residuals:
     """Describe the errors of fractional noise, fitted to a periodogram, to the tests of fit."""
-    scores = slope(periodogram.frequencies)[None]
+    scores = memory_slope(periodogram.frequencies)[None]
     return Residuals(errors, scores, periodogram.zeros, sample, "fractional noise", cov_type)
-
-
-@dataclass(frozen=True)
-class _Fit:
-    """Residuals in the form of a result, which is what the tests of fit take."""
-
-    residuals: Residuals
-
-    def _residuals(self) -> Residuals:
-        return self.residuals
 
 
 def contradiction(estimator: Estimator, d: float, sample: Sample, robust: bool) -> str:
@@ -53,10 +42,10 @@ def contradiction(estimator: Estimator, d: float, sample: Sample, robust: bool) 
     local_estimator = settings.estimator(estimator.values, estimator.periodogram)
     local = local_estimator.robust(Draws()) if robust else local_estimator.usual
     cov_type = "robust" if robust else "nonrobust"
-    fit = _Fit(fractional_residuals(estimator.differences, estimator.periodogram, sample, cov_type))
+    residuals = fractional_residuals(estimator.differences, estimator.periodogram, sample, cov_type)
 
     reasons = []
-    if SpectralGOF.from_results(fit).pvalue < _LEVEL:
+    if SpectralGOF.from_results(residuals).pvalue < _LEVEL:
         reasons.append("the test of fit rejects that")
     if normal_pvalue((d - local.d) / local.bse) < _LEVEL:
         reasons.append("the lowest frequencies disagree")

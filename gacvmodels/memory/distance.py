@@ -12,8 +12,9 @@ from gacvmodels.core.robust.bootstrap import Draws, WildBootstrap
 from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.core.spectral.pooling import PooledPeriodogram, log_power_means, pool_sums
 from gacvmodels.core.typing import Array
-from gacvmodels.memory.estimators import Estimate, Estimator, Whittle, slope
+from gacvmodels.memory.estimators import Estimate, Estimator, Whittle
 from gacvmodels.profile.variance.covariance import bootstrap_profile, model_covariance
+from gacvmodels.spectra.derivatives import memory_slope
 
 _STEP = 1e-4
 #: The smallest |d| at which the profile's derivative is taken; at zero it vanishes.
@@ -35,7 +36,7 @@ class ProfileDistance(Estimator):
     ) -> None:
         super().__init__(values, periodogram)
         self._pool, self._powers = pool, powers
-        self._slope = slope(periodogram.frequencies)
+        self._slope = memory_slope(periodogram.frequencies)
         self._profile = PooledPeriodogram(periodogram, pool, powers[0]).log_profile(powers)
         self._weights = np.full(powers.size, 1 / powers.size)
         if weighted:

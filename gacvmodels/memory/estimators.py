@@ -1,4 +1,4 @@
-"""Estimators of d in fractional noise, whose log spectrum is a constant plus d times `slope`."""
+"""Estimators of d in fractional noise, whose log spectrum is linear in d."""
 
 from __future__ import annotations
 
@@ -17,22 +17,18 @@ from gacvmodels.core.robust.volatility import volatility_matters
 from gacvmodels.core.spectral.autoregression import Autoregression
 from gacvmodels.core.spectral.periodogram import Periodogram, fourier_transform
 from gacvmodels.core.typing import Array
+from gacvmodels.spectra.derivatives import memory_slope
 
 #: Up to this d the sample mean estimates the level well enough, and above it the first value does.
 _MEAN_UP_TO = 0.75
 _SEARCH_STEP = 0.1
 
 
-def slope(freq: Array) -> Array:
-    """Return ∂ ln f / ∂d."""
-    return -2 * np.log(2 * np.sin(freq / 2))
-
-
 def circular_differences(values: Array, d: float) -> Array:
     """Return ``(1 - B)**d`` of the demeaned series, taking its past from its end."""
     transform = fft.rfft(values - values.mean())
     freq = 2 * np.pi / values.size * np.arange(1, transform.size)
-    transform[1:] *= np.exp(d * (0.5j * (np.pi - freq) - slope(freq) / 2))
+    transform[1:] *= np.exp(d * (0.5j * (np.pi - freq) - memory_slope(freq) / 2))
     return fft.irfft(transform, values.size)
 
 
@@ -92,7 +88,9 @@ class Estimator(ABC):
 
     def prediction_variance(self, d: float) -> float:
         """Return σ² for fractional noise with this d."""
-        whitened = self.periodogram.ordinates * np.exp(-d * slope(self.periodogram.frequencies))
+        whitened = self.periodogram.ordinates * np.exp(
+            -d * memory_slope(self.periodogram.frequencies)
+        )
         return float(whitened.mean() * np.exp(self.periodogram.log_variance))
 
 
@@ -100,7 +98,7 @@ class Whittle(Estimator):
     """Whittle's likelihood on the lowest `bandwidth` frequencies, less those with exact zeros."""
 
     label = "Whittle deviance"
-    _regressor = staticmethod(slope)
+    _regressor = staticmethod(memory_slope)
 
     def __init__(self, values: Array, periodogram: Periodogram, bandwidth: int) -> None:
         super().__init__(values, periodogram)

@@ -9,8 +9,8 @@ import pandas as pd
 
 from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.core.typing import Array
-from gacvmodels.memory.estimators import slope
 from gacvmodels.report import plots
+from gacvmodels.spectra.derivatives import memory_slope
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +41,7 @@ def draw_periodogram(
     plots.draw_ordinates(ax, freq, density, "Periodogram")
     ax.plot(*_binned(freq, density), "o", color="C0", markersize=4, label="Its local averages")
     used = kept < bandwidth
-    shape = freq[used] ** (-2 * d) if local else np.exp(d * slope(freq[used]))
+    shape = freq[used] ** (-2 * d) if local else np.exp(d * memory_slope(freq[used]))
     fitted = shape * np.mean(density[used] / shape)
     ax.plot(freq[used], fitted, color="C1", linewidth=2, label=f"Fit with d = {d:.3f}")
     ax.set(xscale="log", yscale="log", xlabel="Frequency (radians)", ylabel="Spectral density")

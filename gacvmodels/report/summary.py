@@ -224,15 +224,6 @@ def estimate_frame(
     return pd.DataFrame(values, index=index, columns=[name, "std err", "lower", "upper"])
 
 
-def log_estimate_frame(
-    logs: Array, bse: Array, index: Any, alpha: float, name: str = "coef"
-) -> pd.DataFrame:
-    """Return an `estimate_frame` of ``exp(logs)``, with intervals built on the log scale."""
-    frame = np.exp(estimate_frame(logs, bse, index, alpha, name).assign(**{"std err": logs}))
-    frame["std err"] *= bse
-    return frame
-
-
 def normal_pvalue(statistic: Any) -> Any:
     """Return two-sided p-values of standard normal statistics."""
     return 2 * special.ndtr(-np.abs(statistic))

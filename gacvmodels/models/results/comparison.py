@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
+from gacvmodels.diagnostics import foreign
 from gacvmodels.models.base import SpectralModel
 from gacvmodels.models.data.dataset import checksum
 from gacvmodels.models.estimators.fitted import FittedModel
@@ -175,9 +176,6 @@ def _own_column(results: Any) -> _Column:
 
 def _peer_column(results: Any) -> _Column:
     model, cautions = results.model, []
-    label = f"{type(model).__name__}{tuple(model.order)}"
-    if any(model.seasonal_order[:3]):
-        label += str(tuple(model.seasonal_order))
     if not (getattr(results, "mle_retvals", None) or {}).get("converged", True):
         cautions.append("did not converge.")
     lost = sum(_peer_differences(model))
@@ -194,7 +192,7 @@ def _peer_column(results: Any) -> _Column:
         {"coef": np.asarray(results.params), "std err": np.asarray(results.bse)}, model.param_names
     )
     statistics = [len(model.orig_endog), *(getattr(results, name) for name in list(_LABELS)[1:])]
-    return _Column(label, estimates, statistics, cautions)
+    return _Column(foreign.label(model), estimates, statistics, cautions)
 
 
 def _peer_differences(model: SARIMAX) -> tuple[int, ...]:

@@ -12,7 +12,7 @@ from gacvmodels.core.input.series import Sample
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
 from gacvmodels.report import plots
-from gacvmodels.report.summary import log_estimate_frame
+from gacvmodels.report.summary import interval_frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,8 +46,12 @@ class LogProfile(Stored):
 
     def to_frame(self, alpha: float, name: str = "profile") -> pd.DataFrame:
         """Return v_p with standard errors and intervals."""
+        values, log_bse = np.exp(self.logs), np.sqrt(np.diag(self.covariance))
         index = pd.Index(self.powers, name="power")
-        return log_estimate_frame(self.logs, np.sqrt(np.diag(self.covariance)), index, alpha, name)
+        frame = interval_frame(values, log_bse, index, alpha, log=True)
+        frame.insert(0, name, values)
+        frame.insert(1, "std err", values * log_bse)
+        return frame
 
     def draw(self, ax: Axes, alpha: float, label: str) -> None:
         """Draw v_p and its band."""
