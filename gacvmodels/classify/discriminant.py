@@ -121,10 +121,8 @@ class GACFDiscriminant(Stored):
             The rule, which classifies other series, and its cross-validated errors.
         """
         task = partial(_by_power, powers=self._powers, nlags=self.nlags, pools=self._pools)
-        features, groups = (
-            map_panel(self._panel, task, n_jobs, progress).swapaxes(0, 1),
-            self._groups,
-        )
+        features = map_panel(self._panel, task, n_jobs, progress).swapaxes(0, 1)
+        groups = self._groups
         rounds = track(features, progress, len(features), "power")
         predicted = np.array([cross_validate(rows, groups) for rows in rounds])
         errors = (predicted != groups).mean(axis=1)

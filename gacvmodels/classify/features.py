@@ -82,9 +82,9 @@ class _MixedPanel:
         """Return a row of features for each member, in the panel's order."""
         if not self.spectra:
             return map_panel(self.series, estimate, n_jobs, progress)
-        rows = (
-            list(map_panel(self.series, estimate, n_jobs, progress)) if self.series.series else []
-        )
+        rows: list[Array] = []
+        if self.series.series:
+            rows.extend(map_panel(self.series, estimate, n_jobs, progress))
         for position, spectrum in self.spectra.items():
             try:
                 rows.insert(position, exact(spectrum))

@@ -17,7 +17,7 @@ from gacvmodels.models.estimators.base import check_link_matters
 from gacvmodels.models.estimators.fit import Options
 from gacvmodels.models.estimators.moments import POWER_BOUNDS, YuleWalker
 from gacvmodels.models.likelihoods.whittle import WhittleLikelihood
-from gacvmodels.models.results.link_profile import refuse_likelihood_ratio
+from gacvmodels.models.results.link_profile import NO_LIKELIHOOD_RATIO
 from gacvmodels.models.results.power_profile import PowerProfile
 from gacvmodels.models.results.results import SpectralResults, SpectralResultsWrapper
 from gacvmodels.models.specification import Specification
@@ -244,4 +244,4 @@ class GeneralisedYuleWalkerResults(SpectralResults):
 
     def compare_lr_test(self, restricted: Any) -> LikelihoodRatioTest:
         """Refuse: moment estimates have no likelihood-ratio test. Use ``wald_test``, or GLCM."""
-        raise refuse_likelihood_ratio()
+        raise NotImplementedError(NO_LIKELIHOOD_RATIO)

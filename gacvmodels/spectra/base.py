@@ -59,9 +59,8 @@ class Spectrum(Stored, ABC):
         """
         at = as_vector(np.ravel(freq), "freq")
         at = np.where((at < 0) | (at > np.pi), np.abs((at + np.pi) % (2 * np.pi) - np.pi), at)
-        return np.exp(self._shape.log_values(at) + self._shape.log_variance - LOG_2PI).reshape(
-            np.shape(freq)
-        )
+        logs = self._shape.log_values(at) + self._shape.log_variance - LOG_2PI
+        return np.exp(logs).reshape(np.shape(freq))
 
     def gacv(self, power: float, nlags: int) -> pd.Series:
         """Return the generalised autocovariances: the Fourier coefficients of ``(2πf)**power``.
@@ -122,10 +121,8 @@ class Spectrum(Stored, ABC):
             zero for a negative one.
         """
         grid = as_vector(powers, "powers", allow_infinite=True)
-        logs = (
-            np.array([self._shape.log_power_mean(power) for power in grid])
-            + self._shape.log_variance
-        )
+        logs = np.array([self._shape.log_power_mean(power) for power in grid])
+        logs += self._shape.log_variance
         return pd.Series(np.exp(logs), pd.Index(grid, name="power"), name="variance profile")
 
     def cepstrum(self, nlags: int) -> pd.Series:

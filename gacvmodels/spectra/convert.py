@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -93,11 +94,8 @@ class FittedARMA:
 
     def spectrum(self) -> ARFIMASpectrum:
         """Return the spectrum, with the seasonal polynomials multiplied out."""
-        ar, ma = np.ones(1), np.ones(1)
-        for polynomial, _ in self.ar:
-            ar = np.convolve(ar, polynomial)
-        for polynomial, _ in self.ma:
-            ma = np.convolve(ma, polynomial)
+        ar = reduce(np.convolve, [polynomial for polynomial, _ in self.ar], np.ones(1))
+        ma = reduce(np.convolve, [polynomial for polynomial, _ in self.ma], np.ones(1))
         return ARFIMASpectrum(ar=-ar[1:], ma=ma[1:], sigma2=self.sigma2)
 
     def scores(self, freq: Array) -> Array:

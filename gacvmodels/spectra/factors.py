@@ -76,9 +76,8 @@ class Factor:
         self._regular = polynomials.from_inverse_roots(roots[~unit]) / lam
         for angle in np.abs(np.angle(roots[unit])):
             # A pair of roots makes one pole inside (0, π), and a double one at either end.
-            add_pole(
-                self.poles, angle, (2 if np.sin(angle) < polynomials.UNIT_TOLERANCE else 1) / lam
-            )
+            multiplicity = 2 if np.sin(angle) < polynomials.UNIT_TOLERANCE else 1
+            add_pole(self.poles, angle, multiplicity / lam)
 
     @cached_property
     def roots(self) -> Array:

@@ -32,12 +32,9 @@ def circular_convolve(values: Array, kernel: Array) -> Array:
     nobs, reach = values.size, kernel.size - 1
     if kernel.size > _SHORT_KERNEL and fft.next_fast_len(nobs) == nobs:
         return fft.irfft(fft.rfft(values) * fft.rfft(kernel, nobs), nobs)
-    wrapped = np.concatenate([values[nobs - reach :], values])
-    if kernel.size <= _SHORT_KERNEL:
-        return np.convolve(wrapped, kernel, mode="valid")
-    # Wrapping the series by hand allows a length at which the FFT is quick.
-    size = fft.next_fast_len(wrapped.size, real=True)
-    return fft.irfft(fft.rfft(wrapped, size) * fft.rfft(kernel, size), size)[reach : wrapped.size]
+    full = convolve(values, kernel)
+    full[:reach] += full[nobs:]
+    return full[:nobs]
 
 
 def correlate(values: Array, kernel: Array) -> Array:

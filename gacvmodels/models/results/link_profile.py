@@ -24,15 +24,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _AXIS_LABELS = {"lam": "λ", "power": "Power"}
-_NO_LIKELIHOOD_RATIO = (
+NO_LIKELIHOOD_RATIO = (
     "Yule-Walker estimates do not maximise the likelihood, so the theory of likelihood ratios does "
     "not cover them. GLCM estimates the same spectrum, with lam = -power, and has a valid test."
 )
-
-
-def refuse_likelihood_ratio() -> NotImplementedError:
-    """Return the error for a likelihood ratio of moment estimates."""
-    return NotImplementedError(_NO_LIKELIHOOD_RATIO)
 
 
 def ratio_test(
@@ -107,15 +102,15 @@ class LinkProfile(Summarised):
 
     def conf_int(self, alpha: float = 0.05) -> Interval:
         """Refuse: only GLCM's profile has a likelihood-ratio interval."""
-        raise refuse_likelihood_ratio()
+        raise NotImplementedError(NO_LIKELIHOOD_RATIO)
 
     def test(self, value: float) -> LikelihoodRatioTest:
         """Refuse: only GLCM's profile has a likelihood-ratio test."""
-        raise refuse_likelihood_ratio()
+        raise NotImplementedError(NO_LIKELIHOOD_RATIO)
 
     def _inference(self) -> tuple[dict[str, Any], list[str]]:
         """Return facts and notes on the precision of `best`."""
-        return {}, [_NO_LIKELIHOOD_RATIO]
+        return {}, [NO_LIKELIHOOD_RATIO]
 
     def _mark_interval(self, ax: Axes, alpha: float) -> None:
         """Draw the interval, if there is one."""

@@ -93,9 +93,8 @@ def _variance_correction(fitted: FittedModel) -> float:
     In a regression it gives the standard deviation of the t distribution that forecasts follow.
     """
     lost = sum(fitted.specification.differences)
-    nobs = (
-        fitted.fit.sample.nobs - lost - (fitted.outline.missing if fitted.holds_fitted_data else 0)
-    )
+    missing = fitted.outline.missing if fitted.holds_fitted_data else 0
+    nobs = fitted.fit.sample.nobs - lost - missing
     return widening(nobs, fitted.regression.size + fitted.specification.shape_size + 2)
 
 
