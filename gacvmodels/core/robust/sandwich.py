@@ -108,32 +108,18 @@ def _cross_product_terms(weights: Array, shocks: Array, positions: Array | None)
         # Wrapping the series by hand allows a length at which the FFT is quick.
         wrapped, length = np.r_[shocks[-half:], shocks], fft.next_fast_len(nobs + half, real=True)
     transform = fft.rfft(wrapped, length)
-    terms, step = np.empty((len(weights), nobs)), 2 * max(_BLOCK // (2 * length), 1)
+    terms, step = np.empty((len(weights), nobs)), max(_BLOCK // length, 1)
     for start in range(0, len(weights), step):
         rows = slice(start, start + step)
-        lag_weights = _cosine_transform(weights[rows], positions, nobs)
+        by_frequency = np.zeros((len(weights[rows]), half + 1))
+        by_frequency[:, positions + 1] = weights[rows]
+        lag_weights = fft.irfft(by_frequency, nobs)[:, : half + 1]
         lag_weights[:, 0] = 0.0
         if nobs % 2 == 0:
             lag_weights[:, half] /= 2
         sums = fft.irfft(fft.rfft(lag_weights, length) * transform, length, overwrite_x=True)
         np.multiply(sums[:, wrapped.size - nobs : wrapped.size], shocks, out=terms[rows])
     return terms
-
-
-def _cosine_transform(weights: Array, positions: Array, nobs: int) -> Array:
-    """Return ``(2/n) Σ_j U_j cos kω_j`` for k = 0 … n/2, for each row of weights.
-
-    The transform of an even sequence is real, so one complex FFT serves two rows.
-    """
-    count = len(weights)
-    pairs = np.zeros(((count + 1) // 2, nobs), dtype=complex)
-    pairs.real[:, positions + 1] = weights[::2]
-    pairs.imag[: count // 2, positions + 1] = weights[1::2]
-    pairs[:, : nobs // 2 : -1] = pairs[:, 1 : (nobs + 1) // 2]
-    transform = fft.ifft(pairs, overwrite_x=True)[:, : nobs // 2 + 1]
-    rows = np.empty((count, nobs // 2 + 1))
-    rows[::2], rows[1::2] = transform.real, transform.imag[: count // 2]
-    return rows
 
 
 def lag_covariance(residuals: Array, nlags: int) -> Array:
