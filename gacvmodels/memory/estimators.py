@@ -88,9 +88,8 @@ class Estimator(ABC):
 
     def prediction_variance(self, d: float) -> float:
         """Return σ² for fractional noise with this d."""
-        whitened = self.periodogram.ordinates * np.exp(
-            -d * memory_slope(self.periodogram.frequencies)
-        )
+        log_gain = d * memory_slope(self.periodogram.frequencies)
+        whitened = self.periodogram.ordinates * np.exp(-log_gain)
         return float(whitened.mean() * np.exp(self.periodogram.log_variance))
 
 

@@ -100,8 +100,7 @@ class YuleWalker(Estimator):
 
     def afresh(self) -> YuleWalker:
         """Return the estimator ready to fit its data, with the best power if that is estimated."""
-        self.likelihood.data.check_estimable()
-        self.check_estimable()
+        super().afresh()
         return self.at(self.specification.order, self.best_power()) if self.link_estimated else self
 
     def searching(self, bounds: tuple[float, float]) -> YuleWalker:

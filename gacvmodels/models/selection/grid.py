@@ -80,9 +80,8 @@ class Cells(ABC):
             return counts
         extra = np.zeros(orders.size)
         for order in orders[np.isfinite(self.llf).any(axis=0)]:
-            specification, terms, _ = self._estimates_at(
-                order, best_row(self.grid, self.llf[:, order])
-            )
+            row = best_row(self.grid, self.llf[:, order])
+            specification, terms, _ = self._estimates_at(order, row)
             taper = self._estimator.likelihood.taper_weights
             extra[order] = effective_count(specification, terms, self.shocks, taper)
             extra[order] -= specification.shape_size
@@ -108,12 +107,10 @@ class GLCMCells(Cells):
             warn(self.notes[-1], ConvergenceWarning)
 
     def _estimator_at(self, order: int, row: int) -> Any:
-        likelihood = self._estimator.likelihood.with_specification(
-            self._estimates_at(order, row)[0]
-        )
-        return replace(
-            self._estimator, likelihood=likelihood, start=self._columns[order].shapes[row]
-        )
+        specification, _, _ = self._estimates_at(order, row)
+        likelihood = self._estimator.likelihood.with_specification(specification)
+        shape = self._columns[order].shapes[row]
+        return replace(self._estimator, likelihood=likelihood, start=shape)
 
     def _estimates_at(self, order: int, row: int) -> tuple[Specification, list[Term], float]:
         spec = replace(self._estimator.specification, order=int(order), lam=float(self.grid[row]))
@@ -121,9 +118,8 @@ class GLCMCells(Cells):
         return spec, spec.terms(shape), spec.memory_at(shape)
 
     def _regression(self, order: int, row: int) -> Array:
-        return self._estimator_at(order, row).likelihood.concentrated(
-            self._columns[order].shapes[row]
-        )[0]
+        estimator = self._estimator_at(order, row)
+        return estimator.likelihood.concentrated(estimator.start)[0]
 
 
 class YuleWalkerCells(Cells):

@@ -82,10 +82,6 @@ class WhittleLoss:
                 ratios[rows] = self._fit(models[rows], lams[rows])[2]
         return ratios if a.ndim == 2 else ratios[0]
 
-    def derivatives(self, a: Array, lam: Array) -> tuple[Array, Array, Array]:
-        """Return the loss, its gradient and its Hessian."""
-        return self._expand(a, lam, None)
-
     def derivatives_and_metric(self, a: Array, lam: Array) -> tuple[Array, Array, Array, Array]:
         """Return `derivatives`, and the matrix M for which s'Ms = 2 Σ |s(z) / b(z)|².
 
@@ -93,11 +89,13 @@ class WhittleLoss:
         moves a root near the unit circle very little.
         """
         sums = np.empty(a.shape)
-        derivatives = self._expand(a, lam, sums)
+        derivatives = self.derivatives(a, lam, sums)
         return *derivatives, (2 * sums).take(_lag_tables(a.shape[1])[1], axis=1)
 
-    def _expand(self, a: Array, lam: Array, metric: Array | None) -> tuple[Array, Array, Array]:
-        """Return `derivatives`, and write Σ cos(kω) / |b|² into `metric` if it is given."""
+    def derivatives(
+        self, a: Array, lam: Array, metric: Array | None = None
+    ) -> tuple[Array, Array, Array]:
+        """Return the loss, its gradient and its Hessian; any `metric` gets Σ cos(kω) / |b|²."""
         count, order = len(a), int(a.shape[1])
         loss, plain, weighted = np.empty(count), *np.empty((2, count, order + 1))
         toeplitz: Array = np.empty((count, order))
