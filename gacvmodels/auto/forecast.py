@@ -10,9 +10,7 @@ from scipy import special
 
 from gacvmodels.auto.mixture import Mixture
 from gacvmodels.core.arguments import as_float
-from gacvmodels.core.times.spacing import describe_all
 from gacvmodels.models.prediction.forecast import Forecast
-from gacvmodels.report.summary import Summary, for_display
 
 _NOTE = (
     "The forecast is the median of the models' pooled predictions, and the limits are its "
@@ -25,6 +23,7 @@ class AveragedForecast(Forecast):
     """A `Forecast` whose centre and limits are quantiles of a mixture of predictions."""
 
     _stored: ClassVar = {"mixture": "_mixture"}
+    _title, _centre = "Averaged Forecasts", "median"
 
     def __init__(self, mixture: Mixture, index: pd.Index, name: str) -> None:
         below, median, above = mixture.quantiles(special.ndtr([-1.0, 0.0, 1.0]))
@@ -43,15 +42,5 @@ class AveragedForecast(Forecast):
         lower, upper = self._mixture.quantiles(np.array([tail, 1 - tail]))
         return super().summary_frame(alpha).assign(mean_ci_lower=lower, mean_ci_upper=upper)
 
-    def summary(self, alpha: float = 0.05) -> Summary:
-        """Return the forecasts as a summary.
-
-        Parameters
-        ----------
-        alpha : float
-            One minus the coverage.
-        """
-        frame = self.summary_frame(alpha).set_axis(describe_all(self._index))
-        frame.columns = ["median", "std err", "lower", "upper"]
-        facts = {"Series": self._name, "No. Predictions": len(frame)}
-        return Summary("Averaged Forecasts", facts, {"": for_display(frame, alpha)}, self._notes)
+    def _remarks(self) -> list[str]:
+        return self._notes

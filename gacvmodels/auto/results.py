@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -13,16 +13,12 @@ from gacvmodels.auto.average import Average
 from gacvmodels.auto.forecast import AveragedForecast
 from gacvmodels.auto.history import History
 from gacvmodels.auto.weighting import Comparison
-from gacvmodels.core.typing import Data
+from gacvmodels.core.typing import Axes, Data, Figure
 from gacvmodels.models.data.labels import count_steps, labels_between
 from gacvmodels.models.glcm import GLCM
 from gacvmodels.models.prediction.forecast import Forecast
 from gacvmodels.models.results.plots import plot_forecast
 from gacvmodels.report.summary import Summarised, Summary
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _SHOWN = 5
 _CRITERION_NAMES = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC"}

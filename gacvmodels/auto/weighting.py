@@ -203,8 +203,7 @@ def _with_long_periods(
             continue
         start = [term for term in leader.parameters.terms if term.period == 1]
         # Seasonal patterns persist, which after a difference means a negative moving average.
-        blocks = [block for block in spec.blocks if block.period > 1]
-        for block, season in zip(blocks, spec.seasonal, strict=True):
+        for block, season in zip(spec.blocks[len(start) :], spec.seasonal, strict=True):
             start.append(Term(np.array([-0.5 * season.diff]), block.lam, block.period))
         if refitted := _refit(history, candidate, start):
             members.append(refitted)

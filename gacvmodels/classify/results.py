@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 from itertools import cycle
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from gacvmodels.classify.canonical import CanonicalVariates
 from gacvmodels.classify.features import gacf_features
-from gacvmodels.core.typing import Array, Data
+from gacvmodels.core.typing import Array, Axes, Data, Figure
 from gacvmodels.report import plots
 from gacvmodels.report.summary import Summarised, Summary
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 #: The width, in characters, of a legend's row above one of three panels, and of a key in it.
 _ROW_WIDTH, _KEY_WIDTH = 44, 5

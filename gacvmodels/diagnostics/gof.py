@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from itertools import islice
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from gacvmodels.core.robust.sandwich import (
 )
 from gacvmodels.core.spectral.autoregression import excess_kurtosis
 from gacvmodels.core.spectral.periodogram import Periodogram, count_frequencies
-from gacvmodels.core.typing import Array, Data
+from gacvmodels.core.typing import Array, Axes, Data, Figure
 from gacvmodels.diagnostics.adaptive import MAX_TERMS, adaptive_pvalue, choose_terms
 from gacvmodels.diagnostics.base import DiagnosticTest
 from gacvmodels.diagnostics.projection import free_cosines, orthonormal_rows
@@ -30,10 +30,6 @@ from gacvmodels.report.summary import Summary, describe_pvalue, estimate_frame, 
 from gacvmodels.spectra.base import shape_of
 from gacvmodels.spectra.convert import as_spectrum
 from gacvmodels.spectra.predictor import Predictor
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MAX_BANDS = 24
 #: A count of bands outside their limits is remarked on if it is less likely than this.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -13,15 +13,11 @@ from gacvmodels.core.arguments import as_int, check_at_most, check_memory, defau
 from gacvmodels.core.input.series import TimeSeries, as_series
 from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.core.spectral.screening import screen
-from gacvmodels.core.typing import Array, Data
+from gacvmodels.core.typing import Array, Axes, Data, Figure
 from gacvmodels.identify.joint import JointTest, autocorrelation_covariance
 from gacvmodels.identify.regression import lag_triangles, robust_autocorrelation
 from gacvmodels.report import plots
 from gacvmodels.report.summary import Summarised, Summary, by_lag, interval_frame, normal_pvalue
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 class _Correlogram(Summarised):

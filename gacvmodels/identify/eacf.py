@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -16,15 +16,11 @@ from gacvmodels.core.arguments import (
     critical_value,
 )
 from gacvmodels.core.input.series import as_series
-from gacvmodels.core.typing import Array, Data
+from gacvmodels.core.typing import Array, Axes, Data, Figure
 from gacvmodels.identify.ranking import QuickBIC
 from gacvmodels.identify.table import extended_table, simplest_vertices, vertex_margins
 from gacvmodels.report import plots
 from gacvmodels.report.summary import Summarised, Summary
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _VERTICES_PER_RULE = 2
 _SHOWN = 5

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from gacvmodels.core.robust.bootstrap import DEFAULT_DRAWS, Draws
 from gacvmodels.core.robust.sandwich import as_cov_type
 from gacvmodels.core.robust.volatility import warn_if_verdict_changes
 from gacvmodels.core.spectral.periodogram import Periodogram
-from gacvmodels.core.typing import Data, Seed
+from gacvmodels.core.typing import Axes, Data, Figure, Seed
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.diagnostics.whitenoise import PortmanteauTest
@@ -41,10 +41,6 @@ from gacvmodels.report.summary import (
 )
 from gacvmodels.spectra.families import ARFIMASpectrum, CepstralSpectrum, memory_term
 from gacvmodels.spectra.predictor import Predictor
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 #: A z statistic so large that no robust estimator would fail to reject.
 _BEYOND_DOUBT = 6.0

@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from gacvmodels.core.spectral.periodogram import Periodogram
-from gacvmodels.core.typing import Array
+from gacvmodels.core.typing import Array, Axes
 from gacvmodels.report import plots
 from gacvmodels.spectra.derivatives import memory_slope
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _BINS = 30
 #: An average of fewer ordinates than this is too noisy to guide the eye.

@@ -424,6 +424,5 @@ class Specification(Stored):
     def resolved(self, parameters: Parameters) -> Specification:
         """Return the model with its estimated links and d fixed at these values."""
         links = [term.lam for term in parameters.terms if term.period > 1]
-        return replace(
-            self._with_seasonal_links(links), lam=parameters.terms[0].lam, d=parameters.d
-        )
+        main = parameters.terms[0]
+        return replace(self._with_seasonal_links(links), lam=main.lam, d=parameters.d)

@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gacvmodels.core.arguments import as_choice
-from gacvmodels.core.typing import Array
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from gacvmodels.core.typing import Array, Axes, Figure
 
 _MAX_POINTS = 20_000
 #: For each unit of time, the lengths of the calendar's cycles, which always get a tick.

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -15,14 +14,10 @@ from gacvmodels.core.numerics.units import representable, rescale
 from gacvmodels.core.spectral.periodogram import LOG_2PI
 from gacvmodels.core.spectral.pooling import as_power
 from gacvmodels.core.storage import Stored
-from gacvmodels.core.typing import Array, Data, Seed
+from gacvmodels.core.typing import Array, Axes, Data, Figure, Seed
 from gacvmodels.report import plots
 from gacvmodels.report.summary import by_lag
 from gacvmodels.spectra.shape import Shape
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 class Spectrum(Stored, ABC):

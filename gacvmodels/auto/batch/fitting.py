@@ -73,10 +73,8 @@ class _Group:
         self._spectra = BatchSpectra(specifications, int(self._sizes.max()))
         counts = np.array([len(own.to_data.T) for own in self._data])
         self._rows = np.zeros((len(data), counts.max() + 1, self._sizes.max()))
-        for padded, own, count, size in zip(
-            self._rows, self._data, counts, self._sizes, strict=True
-        ):
-            padded[:count, :size], padded[-1, :size] = own.rows[:-1], own.rows[-1]
+        for padded, own, size in zip(self._rows, self._data, self._sizes, strict=True):
+            padded[: len(own.rows) - 1, :size], padded[-1, :size] = own.rows[:-1], own.rows[-1]
         # Ones on the diagonal give the padding a coefficient of zero.
         unused = np.arange(counts.max()) >= counts[:, None]
         self._padding = np.eye(counts.max()) * unused[:, None]

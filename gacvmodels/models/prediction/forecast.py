@@ -27,6 +27,7 @@ class Forecast(Summarised):
         "parameter_uncertainty": "_parameter_uncertainty",
     }
     _parameter_uncertainty = False
+    _title, _centre = "Predictions", "mean"
 
     def __init__(
         self,
@@ -90,10 +91,12 @@ class Forecast(Summarised):
         alpha : float
             One minus the coverage.
         """
-        labels = describe_all(self._index)
-        frame = for_display(estimate_frame(self._mean, self._bse, labels, alpha, "mean"), alpha)
-        facts = {"Series": self._name, "No. Predictions": len(labels)}
-        note = "The standard errors take the parameters as known."
+        frame = self.summary_frame(alpha).set_axis(describe_all(self._index))
+        frame.columns = [self._centre, "std err", "lower", "upper"]
+        facts = {"Series": self._name, "No. Predictions": len(frame)}
+        return Summary(self._title, facts, {"": for_display(frame, alpha)}, self._remarks())
+
+    def _remarks(self) -> list[str]:
         if self._parameter_uncertainty:
-            note = "The standard errors allow for the estimation of the parameters."
-        return Summary("Predictions", facts, {"": frame}, [*self._notes, note])
+            return [*self._notes, "The standard errors allow for the estimation of the parameters."]
+        return [*self._notes, "The standard errors take the parameters as known."]

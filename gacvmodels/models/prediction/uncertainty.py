@@ -45,10 +45,8 @@ def estimation_effects(
     regression_root, shape_root = root[:count], np.delete(root[count:], spec.scale, axis=0)
 
     def predicted(by_regression: Array, by_shape: Array) -> Array:
-        moved = shape + by_shape
-        spectrum = spec.spectrum(
-            parameters._replace(terms=spec.terms(moved), d=spec.memory_at(moved))
-        )
+        terms, d = spec.terms(shape + by_shape), spec.memory_at(shape + by_shape)
+        spectrum = spec.spectrum(parameters._replace(terms=terms, d=d))
         forecaster = Forecaster(spectrum, data, parameters.regression + by_regression)
         return forecaster.predict(first, origin, design).mean
 

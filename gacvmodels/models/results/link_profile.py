@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from gacvmodels.core.exceptions import BoundaryWarning, warn
 from gacvmodels.core.input.series import Sample
 from gacvmodels.core.robust.volatility import warn_if_verdict_changes
-from gacvmodels.core.typing import Array
+from gacvmodels.core.typing import Array, Axes, Figure
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.estimators.maximum import MaximumLikelihood, Profile
 from gacvmodels.models.estimators.notes import LinkInterval
@@ -18,10 +18,6 @@ from gacvmodels.models.specification import as_link
 from gacvmodels.report import plots
 from gacvmodels.report.hypothesis import LikelihoodRatioTest
 from gacvmodels.report.summary import Interval, Summarised, Summary
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _AXIS_LABELS = {"lam": "λ", "power": "Power"}
 NO_LIKELIHOOD_RATIO = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from gacvmodels.core.arguments import as_int, default_lags
 from gacvmodels.core.input.series import TimeSeries
 from gacvmodels.core.times.reading import as_times
 from gacvmodels.core.times.spacing import period_unit
-from gacvmodels.core.typing import Array
+from gacvmodels.core.typing import Array, Axes, Figure
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.identify.correlogram import RobustACF
 from gacvmodels.models.data.differencing import Differencing
@@ -24,10 +24,6 @@ from gacvmodels.models.results.coefficients import density_band
 from gacvmodels.models.results.peaks import MOST_NAMED, format_period, tested_peaks
 from gacvmodels.models.results.slope import search_grid
 from gacvmodels.report import plots
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _PERIODOGRAM = "Periodogram"
 _MANY_PEAKS = 12

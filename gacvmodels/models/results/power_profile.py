@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from gacvmodels.core.exceptions import BoundaryWarning, warn
+from gacvmodels.core.typing import Axes, Figure
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.estimators.maximum import MaximumLikelihood, Profile
 from gacvmodels.models.estimators.moments import CLEAR_GAIN, YuleWalker
@@ -18,10 +19,6 @@ from gacvmodels.models.specification import as_link
 from gacvmodels.report import plots
 from gacvmodels.report.hypothesis import LikelihoodRatioTest
 from gacvmodels.report.summary import Interval
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _FREQUENCIES = 400
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial, wraps
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from gacvmodels.core.numerics.units import rescale
 from gacvmodels.core.robust.volatility import warn_if_verdict_changes
 from gacvmodels.core.spectral.periodogram import fourier_frequencies
 from gacvmodels.core.storage import File, State, Stored
-from gacvmodels.core.typing import Array, Data, Seed
+from gacvmodels.core.typing import Array, Axes, Data, Figure, Seed
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.diagnostics.whitenoise import PortmanteauTest
@@ -35,10 +35,6 @@ from gacvmodels.models.results.link_profile import LinkProfile
 from gacvmodels.models.results.peaks import peak_table
 from gacvmodels.models.results.residual_checks import ResidualChecks
 from gacvmodels.report.summary import Summarised, Summary, by_lag, row_norms
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 class SpectralResults(Summarised, LikelihoodModelResults):

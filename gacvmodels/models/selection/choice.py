@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from gacvmodels.core.exceptions import BoundaryWarning, VolatilityWarning, warn
 from gacvmodels.core.robust.sandwich import as_cov_type
 from gacvmodels.core.robust.volatility import VOLATILITY_NOTE, volatility_matters
 from gacvmodels.core.spectral.pooling import as_power
-from gacvmodels.core.typing import Array, Data, Seed
+from gacvmodels.core.typing import Array, Axes, Data, Figure, Seed
 from gacvmodels.models.base import estimator_of, model_with
 from gacvmodels.models.estimators.base import warn_at_edge
 from gacvmodels.models.estimators.moments import POWER_BOUNDS, power_grid
@@ -31,10 +31,6 @@ from gacvmodels.models.specification import Seasonal, as_link
 from gacvmodels.models.yule_walker import GeneralisedYuleWalker
 from gacvmodels.report import plots
 from gacvmodels.report.summary import Summarised, Summary
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 #: The plot's colours stop at this distance from the best criterion.
 _HOPELESS = 20
@@ -202,19 +198,12 @@ class OrderSelection(Summarised):
         if self._link_searched:
             bounds = float(self._grid[0]), float(self._grid[-1])
             model = model_with(type(model), self._estimator.searching(bounds))
-        options = {
-            "start_params": start_params,
-            "maxiter": maxiter,
-            "kurtosis": kurtosis,
-            "progress": progress,
-            "draws": draws,
-        }
+        options: dict[str, Any] = {"start_params": start_params, "maxiter": maxiter}
+        options.update(kurtosis=kurtosis, cov_type=cov_type, progress=progress, draws=draws)
         given = {name: value for name, value in options.items() if value is not None}
         if self._name == "power":
             given["rng"] = rng
-        return model.fit(
-            disp=disp, cov_type=self.cov_type if cov_type is None else cov_type, **given
-        )
+        return model.fit(**{"disp": disp, "cov_type": self.cov_type, **given})
 
     def to_frame(self) -> pd.DataFrame:
         """Return, for each order, the best link with its likelihood and criteria."""

@@ -48,10 +48,6 @@ class Cells(ABC):
     def _estimates_at(self, order: int, row: int) -> tuple[Specification, list[Term], float]:
         """Return the specification of one cell, and its estimated terms and d."""
 
-    @abstractmethod
-    def _regression(self, order: int, row: int) -> Array:
-        """Return the regression coefficients of one cell."""
-
     def model_at(self, order: int, row: int, *, searched: bool) -> Any:
         """Return the model of one cell, ready to fit."""
         estimator = replace(self._estimator_at(order, row), link_searched=searched)
@@ -66,7 +62,9 @@ class Cells(ABC):
         data = self._estimator.likelihood.data
         variance = float(np.var(data.differenced.values))  # any will do that suits the units
         spectrum = specification.spectrum(Parameters(np.empty(0), terms, d, variance))
-        return Forecaster(spectrum, data, self._regression(order, row)).shocks
+        likelihood = self._estimator_at(order, row).likelihood
+        regression, _ = likelihood.concentrated(specification.shape(terms, d))
+        return Forecaster(spectrum, data, regression).shocks
 
     def counts(self, *, robust: bool) -> Array:
         """Return the number of parameters at each order.
@@ -117,10 +115,6 @@ class GLCMCells(Cells):
         shape = self._columns[order].shapes[row]
         return spec, spec.terms(shape), spec.memory_at(shape)
 
-    def _regression(self, order: int, row: int) -> Array:
-        estimator = self._estimator_at(order, row)
-        return estimator.likelihood.concentrated(estimator.start)[0]
-
 
 class YuleWalkerCells(Cells):
     """The likelihoods of the Yule-Walker estimates."""
@@ -148,6 +142,3 @@ class YuleWalkerCells(Cells):
         estimator = self._estimator_at(order, row)
         spectrum = estimator.spectrum(estimator.power)
         return estimator.specification, [Term(spectrum.a, spectrum.lam)], 0.0
-
-    def _regression(self, order: int, row: int) -> Array:
-        return self._estimator.likelihood.regression

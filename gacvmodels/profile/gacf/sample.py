@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ from gacvmodels.core.spectral.pooling import (
     smallest_pool,
 )
 from gacvmodels.core.spectral.screening import screen
-from gacvmodels.core.typing import Array, Data, Seed
+from gacvmodels.core.typing import Array, Axes, Data, Figure, Seed
 from gacvmodels.profile.gacf.estimators import (
     Bartlett,
     Bootstrap,
@@ -36,10 +36,6 @@ from gacvmodels.profile.inference import SANDWICH_NOTE, choose_kurtosis, covaria
 from gacvmodels.profile.jackknife import as_pool_rule, describe_pool, jackknife_pool
 from gacvmodels.report import plots
 from gacvmodels.report.summary import Summarised, Summary, by_lag, estimate_frame, for_display
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _LABELS = {
     "gacf": "Generalised autocorrelation",

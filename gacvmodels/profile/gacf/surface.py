@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,13 +16,9 @@ from gacvmodels.core.spectral.pooling import (
     choose_pool,
 )
 from gacvmodels.core.spectral.screening import screen
-from gacvmodels.core.typing import Array, Data
+from gacvmodels.core.typing import Array, Axes, Data, Figure
 from gacvmodels.profile.gacf.sample import centres_by_default
 from gacvmodels.report import plots
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _POWERS = even_grid(-1, 3, 0.1)
 

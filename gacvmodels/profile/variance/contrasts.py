@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from gacvmodels.core.typing import Array
+from gacvmodels.core.typing import Array, Axes, Figure
 from gacvmodels.profile.inference import covariance_note
 from gacvmodels.profile.variance.estimators import ProfileEstimator
 from gacvmodels.profile.variance.log_profile import LogProfile, label_profiles
 from gacvmodels.report import plots
 from gacvmodels.report.hypothesis import HypothesisTest
 from gacvmodels.report.summary import Summary, estimate_frame, for_display, normal_pvalue
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 #: Combinations of powers with less variance than this, relatively, are far from normal.
 _NEGLIGIBLE = 1e-4

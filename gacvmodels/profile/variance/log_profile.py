@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from gacvmodels.core.input.series import Sample
 from gacvmodels.core.storage import Stored
-from gacvmodels.core.typing import Array
+from gacvmodels.core.typing import Array, Axes
 from gacvmodels.report import plots
 from gacvmodels.report.summary import interval_frame
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 NAMED_POWERS = {-1.0: "interpolation variance", 0.0: "prediction variance", 1.0: "variance"}
 

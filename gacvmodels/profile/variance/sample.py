@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from gacvmodels.core.robust.volatility import warn_if_verdict_changes
 from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.core.spectral.pooling import allowed_powers, choose_pool, smallest_pool
 from gacvmodels.core.spectral.screening import screen
-from gacvmodels.core.typing import Array, Data, Seed
+from gacvmodels.core.typing import Array, Axes, Data, Figure, Seed
 from gacvmodels.profile.inference import LEVEL_NOTE, choose_kurtosis, covariance_note
 from gacvmodels.profile.jackknife import as_pool_rule, describe_pool, jackknife_pool
 from gacvmodels.profile.variance.contrasts import ARvsMATest, ProfileComparison
@@ -27,10 +27,6 @@ from gacvmodels.profile.variance.estimators import ProfileEstimator
 from gacvmodels.profile.variance.log_profile import NAMED_POWERS, LogProfile, label_profiles
 from gacvmodels.report import plots
 from gacvmodels.report.summary import Summarised, Summary, for_display
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _SHARES = {0.0: "predictability", -1.0: "determinism"}
 #: Powers nearer each other than this give a contrast that is mostly rounding error.
