@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.statespace.sarimax import SARIMAX
@@ -48,6 +49,23 @@ def test_known_statistic_follows_its_formula(rng):
         test = gm.SpectralGOF(y, spectrum, nterms=3)
         assert (test.statistic, test.df) == (pytest.approx(expected), 4)
     assert list(test.to_frame().index) == ["level", "cos.1", "cos.2", "cos.3"]
+    assert test.pvalue == pytest.approx(stats.chi2.sf(expected, 4))
+    assert_allclose(test.to_frame()["std err"].iloc[1:], 99**-0.5)
+
+
+@pytest.mark.parametrize(("rule", "penalty"), [("aic", 2), ("bic", np.log(200))])
+def test_an_adaptive_test_keeps_the_best_number_of_terms(rng, rule, penalty):
+    y, white = arma(rng, 200, ma=[0, 0.2]), gm.ARFIMASpectrum()
+    statistics = np.array([gm.SpectralGOF(y, white, nterms=k).statistic for k in range(1, 11)])
+    best = np.argmax(statistics - penalty * np.arange(10))
+    test = gm.SpectralGOF(y, white, nterms=rule)
+    assert (test.nterms, test.statistic) == (best + 1, pytest.approx(statistics[best]))
+    assert test.pvalue == pytest.approx(adaptive_pvalue(statistics[best], penalty, 10, 1))
+
+
+def test_local_limits_are_those_of_a_mean_of_exponentials(rng):
+    frame = gm.SpectralGOF(rng.standard_normal(201), gm.ARFIMASpectrum()).local_ratios()
+    assert_allclose(frame[["lower", "upper"]], [stats.gamma.interval(0.95, 10, scale=0.1)] * 10)
 
 
 KNOWN = {
@@ -113,7 +131,7 @@ def test_power_against_a_missing_lag(mc):
     def trial():
         return gm.GLCM(arma(mc.rng, 512, ar=[0.5, 0.15]), 1, lam=-1).fit().test_gof().pvalue < 0.05
 
-    mc.near(trial, 300, 0.89, (0.85, 1))
+    mc.near(trial, 300, 0.89, (0.85, 0.92))
 
 
 def test_differencing_inside_the_model_changes_nothing(rng):

@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import stats
 from statsmodels.tsa.ar_model import AutoReg
 
 import gacvmodels as gm
 from gacvmodels.core.exceptions import VolatilityWarning
 from gacvmodels.diagnostics.residuals import Residuals
-from tests.helpers import handing_over, periodogram, quiet, slow
+from tests.helpers import arma, handing_over, periodogram, quiet, slow
 from tests.volatility import innovations, stream
 
 TESTS = (gm.PortmanteauTest, gm.MilhojTest, gm.SpectralGOF)
@@ -28,6 +30,33 @@ def of_series(y, **options):
 
 def of_fit(res, **options):
     return [test.from_results(res, **options) for test in TESTS]
+
+
+@pytest.mark.parametrize(("power", "pool"), [(0.5, 1), (-0.5, 5)])
+def test_robust_statistics_approach_the_usual_ones_for_gaussian_innovations(rng, power, pool):
+    y = arma(rng, 20_000, ma=[0, 0.15])
+    res = AutoReg(y, 1).fit()
+    for test in TESTS[:2]:
+        for make, source in (test, y), (test.from_results, res):
+            usual = make(source, power=power, pool=pool)
+            robust = make(source, power=power, pool=pool, **ROBUST)
+            assert robust.statistic == pytest.approx(usual.statistic, rel=0.1)
+
+
+@quiet
+def test_a_break_inflates_variances_by_the_mean_fourth_power_of_the_volatility(rng):
+    # The deviation is 1 for two thirds of the series and 3 for the rest.
+    y, inflation = innovations(rng, "break", 48_001), (83 / 3) / (11 / 3) ** 2
+    res = AutoReg(y, 0).fit()
+    for make, source in (gm.PortmanteauTest, y), (gm.PortmanteauTest.from_results, res):
+        usual, robust = make(source, power=1), make(source, power=1, **ROBUST)
+        assert usual.statistic / robust.statistic == pytest.approx(inflation, rel=0.1)
+    test = gm.SpectralGOF(y, WHITE, nterms=4, **ROBUST)
+    coef, bse = test.to_frame().to_numpy().T[:2]
+    assert_allclose(bse**2, inflation / 24_000, rtol=0.1)
+    assert test.statistic == pytest.approx(coef @ coef * 24_000 / inflation, rel=0.1)
+    width = np.ptp(stats.gamma.interval(0.95, 1000 / inflation, scale=inflation / 1000))
+    assert_allclose(test.local_ratios().eval("upper - lower"), width, rtol=0.05)
 
 
 @pytest.mark.parametrize("kind", ["break", *slow("GARCH(.15, .8)")])

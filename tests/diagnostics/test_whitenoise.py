@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
+from statsmodels.api import OLS
+from statsmodels.tsa.ar_model import AutoReg
 
 import gacvmodels as gm
 from tests.helpers import arma, periodogram, quiet
@@ -89,6 +91,43 @@ def test_statistics_follow_their_formulas(rng):
         )
     ratio = np.mean(ordinates**2) / 2 / ordinates.mean() ** 2
     assert gm.MilhojTest(y, power=1).statistic == pytest.approx((ratio - 1) * np.sqrt(50))
+
+
+def ratios_and_design(res):
+    """Return an autoregression's I/f after one Whittle step, and its scores beside a constant."""
+    freq, ordinates = periodogram(res.resid)
+    waves = np.exp(-1j * np.outer(freq, np.arange(1, res.params.size)))
+    scores = (waves / (1 - waves @ res.params[1:])[:, None]).real
+    design, ratios = np.column_stack([np.ones(freq.size), scores]), ordinates / ordinates.mean()
+    return freq, ratios * np.exp(-OLS(ratios, design).fit().fittedvalues), design
+
+
+@pytest.mark.parametrize(("power", "pool"), [(1 / 3, 1), (-0.5, 5)])
+@pytest.mark.parametrize("order", [0, 2])
+def test_milhoj_follows_the_delta_method_for_gamma_variables(rng, power, pool, order):
+    res = AutoReg(arma(rng, 201 + order, ma=[0.3]), order).fit()
+    terms = ratios_and_design(res)[1].reshape(-1, pool).sum(axis=1) ** power
+    m1, m2, m3, m4 = special.poch(pool, power * np.arange(1, 5))
+    ratio = np.mean(terms**2) / m2 / (terms.mean() / m1) ** 2 * np.exp(order * power**2 / 100)
+    variance = m4 / m2**2 - 4 * m3 / (m1 * m2) + 4 * m2 / m1**2 - 1
+    statistic = (ratio - 1) * np.sqrt(terms.size / variance)
+    test = gm.MilhojTest.from_results(res, power=power, pool=pool)
+    assert (test.statistic, test.pvalue) == pytest.approx((statistic, stats.norm.sf(statistic)))
+
+
+def test_the_tests_of_a_fit_regress_on_cosines_beside_its_score(rng):
+    res = AutoReg(arma(rng, 302, ar=[0.8]), 1).fit()
+    freq, ratios, fitted = ratios_and_design(res)
+    design = np.column_stack([fitted, np.cos(np.outer(freq, range(1, 4)))])
+    for test, terms, variance in [
+        (gm.SpectralGOF.from_results(res, nterms=3), ratios, 1),
+        (gm.PortmanteauTest.from_results(res, nlags=3), np.sqrt(ratios), 4 / np.pi - 1),
+    ]:
+        without, beside = (OLS(terms / terms.mean(), design[:, :k]).fit().ssr for k in (2, 5))
+        statistic = (without - beside) / variance
+        assert (test.statistic, test.pvalue) == pytest.approx(
+            (statistic, stats.chi2.sf(statistic, 3))
+        )
 
 
 def test_both_detect_correlation(rng):

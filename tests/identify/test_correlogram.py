@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 from statsmodels.tsa import stattools
 
 import gacvmodels as gm
@@ -43,6 +44,15 @@ def test_pacf_follows_the_formula(rng, nobs):
         )
 
 
+@pytest.mark.parametrize("correlogram", [gm.RobustACF, gm.RobustPACF])
+def test_pvalues_are_normal_tails(rng, correlogram):
+    result = correlogram(arma(rng, 400, ma=[0.1]), nlags=4)
+    sizes = result.to_frame().iloc[:, 0].abs()
+    assert result.bse_iid[1] == pytest.approx(1 / 20)
+    assert_allclose(result.pvalues, 2 * stats.norm.sf(sizes / result.bse))
+    assert_allclose(result.pvalues_iid, 2 * stats.norm.sf(sizes / result.bse_iid))
+
+
 def test_size_under_garch(mc):
     def trial():
         shocks = gm.simulate_garch(1200, alpha=0.5, beta=0.2, rng=mc.rng)
@@ -51,8 +61,8 @@ def test_size_under_garch(mc):
         robust = [*acf.pvalues.loc[2:], *pacf.pvalues.loc[2:]]
         return np.less([*robust, acf.pvalues_iid[2], pacf.pvalues_iid[2]], 0.05)
 
-    # The four robust tests keep their size, and the two usual ones reject more than 12%.
-    bands = [mc.band(0.05, (0.04, 0.065), 1000)] * 4 + [(np.nextafter(0.12, 1), 1)] * 2
+    # The four robust tests keep their size, and the two usual ones reject 20 to 30%.
+    bands = [(0.04, 0.065)] * 4 + [(0.2, 0.3)] * 2
     mc.within(trial, 1000, np.transpose(bands))
 
 
@@ -95,6 +105,7 @@ def test_covariance_agrees_with_the_errors_and_the_test(rng, correlogram):
         expected = values @ np.linalg.solve(result.cov(order=order), values)
         test = result.test(order=order)
         assert (test.statistic, test.df) == (pytest.approx(expected), 8 - order)
+        assert test.pvalue == pytest.approx(stats.chi2.sf(expected, 8 - order))
     assert result.test(1).pvalue == pytest.approx(result.pvalues[1])
 
 

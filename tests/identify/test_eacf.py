@@ -7,8 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels import datasets
 
 import gacvmodels as gm
-from tests.helpers import REFERENCE, filtered, nile, paper_series, sunspots
-from tests.monte_carlo import errors_around
+from tests.helpers import REFERENCE, Z95, arma, filtered, nile, paper_series, sunspots
 
 SERIES = {
     "sunspots": sunspots,
@@ -56,6 +55,24 @@ def test_first_row_is_the_robust_acf():
     assert str(result).count("[x]") + str(result).count("[o]") == 1
 
 
+def test_errors_tend_to_bartletts_for_the_moving_average_part(rng):
+    result = gm.RobustEACF(arma(rng, 20_000, ar=[0.8], ma=[0.5]), max_ar=2, max_ma=3)
+    assert result.order == (1, 1)
+    assert_allclose(20_000 * result.bse.loc[1, 1:] ** 2, 1 + 2 * 0.4**2, rtol=0.1)
+    assert_allclose(result.bse_iid.loc[1] ** -2, 19_998 - np.arange(4))
+
+
+def test_both_rules_judge_a_single_cell_by_its_z_statistic(rng):
+    shocks, verdicts = rng.standard_normal(400), []
+    for theta in np.linspace(-0.3, 0.3, 41):
+        result = gm.RobustEACF(filtered(shocks, ma=[theta]), max_ar=0, max_ma=0)
+        verdicts.append(abs(result.eacf.loc[0, 0]) < Z95 * result.bse.loc[0, 0])
+        assert (
+            list(result.candidates.loc[1, ["table rule", "calibrated rule"]]) == verdicts[-1:] * 2
+        )
+    assert 0 < np.mean(verdicts) < 1
+
+
 @pytest.mark.parametrize(
     ("name", "shocks"), [(name, kind) for name in DESIGNS for kind in DESIGNS[name][2]]
 )
@@ -65,9 +82,7 @@ def test_finds_the_order(mc, name, shocks):
     def trial():
         return gm.RobustEACF(filtered(SHOCKS[shocks](mc.rng), ar, ma)).order == (len(ar), len(ma))
 
-    floor = floors[shocks] / 100
-    lowest = floor if mc.long else errors_around(floor, 2, 40)[0]
-    mc.within(trial, 40, (np.nextafter(lowest, 1), 1))
+    mc.within(trial, 40, (np.nextafter(floors[shocks] / 100, 1), 1))
 
 
 def test_the_summary_says_what_chose_the_order(rng):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from arch.unitroot.unitroot import mackinnonp
 from numpy.testing import assert_allclose
 from statsmodels import datasets
 from statsmodels.tsa.stattools import adfuller
@@ -20,6 +21,10 @@ def test_uses_the_regression_of_adfuller(rng, trend, ic):
     assert (test.lags, test.nobs) == (peer.usedlag, peer.nobs)
     assert test.statistic == pytest.approx(
         peer.nobs * coef[0] / (1 - coef[1 : 1 + test.lags].sum())
+    )
+    # arch simulated its own tables, which differ from MacKinnon's in the third decimal.
+    assert test.pvalue == pytest.approx(
+        mackinnonp(test.statistic, trend, dist_type="adf-z"), abs=5e-3
     )
 
 
@@ -90,7 +95,7 @@ def test_twice_integrated_series_are_not_called_stationary(mc, nobs):
         y = mc.rng.standard_normal(nobs).cumsum().cumsum()
         return [rejects(y, trend) for trend in ("n", "c", "ct")]
 
-    mc.within(trial, 150, (0, errors_around(0.05, 3, mc.count(150))[1]))
+    mc.within(trial, 150, (0.002, errors_around(0.05, 3, mc.count(150))[1]))
 
 
 def test_the_summary_points_to_a_second_unit_root(rng):

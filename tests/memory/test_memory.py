@@ -42,7 +42,7 @@ def test_coverage(mc, method, d):
     if judge_estimates:
         assert np.mean(np.sign(estimates) == np.sign(d)) > 0.99
     if judge_estimates and d == 0.4:
-        assert squares.mean() < 0.00096 + (0 if mc.long else 4 * squares.std() / np.sqrt(300))
+        assert squares.mean() < 0.00096
 
 
 @pytest.mark.parametrize("method", [*METHODS, "local", "exact-local"])

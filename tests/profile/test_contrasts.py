@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import special
+from scipy import special, stats
 
 import gacvmodels as gm
 from tests.helpers import arma, inside, periodogram, quiet
@@ -79,6 +79,9 @@ def test_unpooled_davis_jones_is_the_log_ratio_of_the_arithmetic_and_geometric_m
     test = gm.VarianceProfile(y, pool=1).test_white_noise()
     assert test.contrast == pytest.approx(ratio - exact_mean, abs=1e-6)
     assert test.bse**2 == pytest.approx(exact_variance, rel=1e-3)
+    assert test.statistic == pytest.approx(test.contrast / test.bse)
+    gamma = stats.gamma(exact_mean**2 / exact_variance, scale=exact_variance / exact_mean)
+    assert test.pvalue == pytest.approx(gamma.sf(ratio), rel=2e-3)
 
 
 @pytest.mark.parametrize("series", ["normal", "exponential", "anomalies"])

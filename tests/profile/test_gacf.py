@@ -57,6 +57,12 @@ def test_covariances_follow_theorem_1(rng, other):
     assert_allclose(g.bse**2, np.diag(g.cov_gacf()), atol=1e-15)
 
 
+@pytest.mark.parametrize(("power", "pool"), [(1, 1), (-1, 5)])
+def test_partial_autocorrelations_have_the_error_of_white_noise(rng, power, pool):
+    g = gm.GACF(arma(rng, 601, ar=[0.5]), power=power, pool=pool, nlags=3)
+    assert_allclose(g.partial_bse[1:] ** 2, pool * (moment_ratio(pool, power, power) - 1) / 600)
+
+
 def covers(rng, power, shocks):
     truth = gm.ARFIMASpectrum(ar=[0.5]).gacv(power, 2).to_numpy()
 
@@ -78,7 +84,9 @@ def test_coverage(mc, power, shocks):
 @pytest.mark.parametrize("shocks", ["normal", "laplace"])
 def test_coverage_at_power_two_is_as_documented(rng, require_rates, shocks):
     lower, upper = np.nextafter(0.88, 1), np.nextafter(0.94, 0)
-    require_rates(covers(rng, 2, shocks), 4000, (lower, np.array([upper, upper, upper, 1, 1])))
+    require_rates(
+        covers(rng, 2, shocks), 4000, (lower, np.array([upper, upper, upper, 0.95, 0.95]))
+    )
 
 
 def test_coverage_of_partial_autocorrelations(mc):

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy import special
 
 import gacvmodels as gm
 from tests.helpers import Z95, arma, quiet
@@ -40,6 +41,28 @@ def test_the_default_centres_small_powers_and_large_pools_and_notes_the_rest(rng
     assert "centre=True" not in str(gm.GACF(y, power=-1, centre=True))
 
 
+def test_centred_errors_are_those_of_the_numerical_delta_method(rng):
+    y, power, pool, step = arma(rng, 271, ar=[-0.5]), 0.2, 9, 1e-6
+
+    def fit(values):
+        return gm.GACF(values, power=power, pool=pool, nlags=2, centre=True, kurtosis=0)
+
+    # Each pool's power is raised in turn by a small share of itself.
+    g, slopes = fit(y), []
+    for start in range(1, 136, pool):
+        transform = np.fft.rfft(y)
+        transform[start : start + pool] *= (1 + step) ** (0.5 / power)
+        moved = fit(np.fft.irfft(transform, y.size))
+        slopes.append(np.r_[moved.gacv - g.gacv, moved.gacf - g.gacf] / step)
+    # The square of a pool's power times this is unbiased for its variance.
+    share = 1 - special.poch(pool, power) ** 2 / special.poch(pool, 2 * power)
+    covariance = share * np.transpose(slopes) @ slopes
+    assert_allclose(g.cov_gacv(), covariance[:3, :3], rtol=1e-4)
+    assert_allclose(g.cov_gacf(), covariance[3:, 3:], rtol=1e-4, atol=1e-15)
+    assert_allclose(np.r_[g.gacv_bse, g.bse] ** 2, np.diag(covariance), rtol=1e-4)
+
+
+@pytest.mark.slow
 def test_centred_covariances_agree_with_each_other_and_with_simulation(rng):
     fits = [gm.GACF(arma(rng, 268, ar=[-0.5]), power=0.2, pool=9, nlags=2) for _ in range(600)]
     g = fits[0]

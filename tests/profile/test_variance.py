@@ -22,6 +22,9 @@ def test_is_the_papers_estimator_with_theorem_1(rng):
     factor = special.poch(5, 1.4) / special.poch(5, 0.7) ** 2 - 1
     variance = 10 * (profile(0.7) / 0.7) ** 2 * (profile(1.4) / profile(0.7)) ** 1.4 * factor
     assert v.bse[0.7] ** 2 == pytest.approx(variance / 400)
+    across = special.poch(5, -0.3) / (special.poch(5, -1) * special.poch(5, 0.7)) - 1
+    across *= 10 * profile(-0.3) ** -0.3 * profile(-1) ** 2 * profile(0.7) ** 0.3 / -0.7
+    assert v.cov().loc[-1, 0.7] == pytest.approx(across / 400)
     heavy = gm.VarianceProfile(y, powers=v.profile.index, pool=5, kurtosis=3)
     assert_allclose(heavy.bse**2 - v.bse**2, 3 * v.profile**2 / 400)
 
@@ -32,6 +35,7 @@ def test_covariance_is_positive_semi_definite(rng):
     assert_allclose(np.diag(v.cov()), v.bse**2)
 
 
+@pytest.mark.slow
 def test_covariance_across_powers_matches_simulation(rng):
     fits = [gm.VarianceProfile(arma(rng, 2048, ar=[0.5]), powers=[-1, 0, 1]) for _ in range(500)]
     simulated = np.corrcoef([v.profile for v in fits], rowvar=False)

@@ -8,6 +8,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import gacvmodels as gm
+from tests.monte_carlo import in_band
 from tests.robustness import designs
 from tests.volatility import KINDS
 
@@ -15,6 +16,7 @@ LENGTHS = (1000, 200)
 HEADINGS = {
     designs.INTERVAL: "95% intervals cover",
     designs.POOLED_INTERVAL: "Pooled intervals cover",
+    designs.BOUNDARY: "Pooled intervals cover",
     designs.LEVEL: "Intervals for levels cover",
     designs.TEST: "5% tests reject",
     designs.POOLED_TEST: "Pooled tests reject",
@@ -32,18 +34,18 @@ def main(names):
     cases = list(product(names, KINDS, LENGTHS))
     rates = Parallel(n_jobs=-1, verbose=1)(delayed(cell)(*case) for case in cases)
     found = dict(zip(cases, rates, strict=True))
-    sections, missed = {band: [] for band in HEADINGS}, []
+    sections, missed = {heading: [] for heading in HEADINGS.values()}, []
     for name in names:
         for column, (label, band) in enumerate(designs.DESIGNS[name].rows.items()):
             long, short = (
                 np.array([found[name, kind, nobs][column] for kind in KINDS]) for nobs in LENGTHS
             )
             cells = [f"{100 * a:.1f} ({100 * b:.1f})" for a, b in zip(long, short, strict=True)]
-            sections[band].append(", ".join([label, *cells]))
-            if long.min() < band[0] or long.max() > band[1]:
+            sections[HEADINGS[band]].append(", ".join([label, *cells]))
+            if not in_band(long, band).all():
                 missed.append(label)
-    for band, lines in sections.items():
-        print(f"**{HEADINGS[band]}**", *lines, sep="\n")
+    for heading, lines in sections.items():
+        print(f"**{heading}**", *lines, sep="\n")
     if missed:
         sys.exit(f"Outside the band: {'; '.join(missed)}.")
 

@@ -19,16 +19,22 @@ from gacvmodels.diagnostics.residuals import Residuals
 from tests.helpers import covered, handing_over, inside
 from tests.volatility import KINDS, fractional, stream
 
-#: The bands in which rates must lie at n = 1000. That of a level only guards against a collapse.
-INTERVAL, POOLED_INTERVAL, LEVEL = (0.925, 0.97), (0.90, 1.0), (0.80, 1.0)
-TEST, POOLED_TEST = (0.03, 0.07), (0.01, 0.08)
+#: The bands in which rates must lie at n = 1000.
+INTERVAL, POOLED_INTERVAL = (0.925, 0.97), (0.90, 0.975)
+TEST, POOLED_TEST = (0.03, 0.07), (0.015, 0.08)
+#: A predictability of zero is on the boundary, where the interval is conservative.
+BOUNDARY = (0.94, 0.99)
+#: A level has a limit for each of KINDS. Persistent volatility makes its interval too narrow. After
+#: a break, and for returns, it always covers, so a closed form in tests/profile checks its width.
+LEVEL = ((0.925, 0.80, 0.80, 0.80, 0.99, 0.99), (0.97, 0.90, 0.90, 0.90, 1.0, 1.0))
 #: The wider band that takes the place of each at n = 200.
 SHORT = {
     INTERVAL: (0.90, 0.97),
-    POOLED_INTERVAL: (0.88, 1.0),
-    LEVEL: (0.60, 1.0),
+    POOLED_INTERVAL: (0.88, 0.98),
+    BOUNDARY: (0.96, 1.0),
+    LEVEL: ((0.90, 0.60, 0.60, 0.60, 0.99, 0.99), (0.97, 0.88, 0.88, 0.88, 1.0, 1.0)),
     TEST: (0.015, 0.085),
-    POOLED_TEST: (0.0, 0.10),
+    POOLED_TEST: (0.015, 0.10),
 }
 ROBUST = {"cov_type": "robust"}
 AR = gm.ARFIMASpectrum(ar=[0.5])
@@ -249,7 +255,7 @@ DESIGNS = {
         150,
         {
             "Predictability": POOLED_INTERVAL,
-            "Predictability of white noise": POOLED_INTERVAL,
+            "Predictability of white noise": BOUNDARY,
             "AR-against-MA contrast": POOLED_INTERVAL,
             "Prediction variance": LEVEL,
             "Equal shapes of two profiles": POOLED_TEST,
