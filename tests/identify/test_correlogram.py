@@ -116,10 +116,13 @@ def test_covariance_tends_to_bartletts(rng):
     assert_allclose(200_000 * acf.cov().loc[2:, 2:], bartlett, atol=0.04)
 
 
-def test_joint_test_of_an_overdifferenced_series(rng):
-    draws = stream(rng, "Gaussian", 200, ma=[-1])
-    pvalues = np.array([gm.RobustACF(next(draws)).test(5, order=1).pvalue for _ in range(200)])
-    assert np.mean(pvalues < 0.05) < errors_around(0.05, 4, 200)[1]
+def test_joint_test_of_an_overdifferenced_series(mc):
+    draws = stream(mc.rng, "Gaussian", 200, ma=[-1])
+    mc.size(
+        lambda: gm.RobustACF(next(draws)).test(5, order=1).pvalue,
+        replications=200,
+        band=errors_around(0.05, 4, 2000),
+    )
 
 
 def test_joint_test_explains_impossible_lags(rng):

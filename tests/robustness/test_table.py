@@ -19,7 +19,7 @@ def replications_at(name, nobs):
 def limits(band, nobs, replications):
     """Return the limits of the rate for each kind, and those of the mean over the kinds.
 
-    One kind may have too few replications to show that an interval is too wide. The mean has enough.
+    One kind may have too few replications to show that an interval is too wide, unlike the mean.
     """
     lower, upper = np.array(band if nobs == 1000 else SHORT[band])
     of_mean = widened((lower.mean(), upper.mean()), replications * len(KINDS))
