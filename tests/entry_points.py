@@ -41,6 +41,7 @@ ENTRY_POINTS = {
     "GeneralisedYuleWalker": lambda y, **k: gm.GeneralisedYuleWalker(y, 1, power=-1, **k).fit(),
     "glcm_select_order": lambda y, **k: gm.glcm_select_order(y, 1, lams=[-1, 0], **k),
     "gyw_select_order": lambda y, **k: gm.gyw_select_order(y, 1, powers=[-1, 1], **k),
+    "auto_glcm": lambda y, **k: gm.auto_glcm(y, period=1, max_order=0, **k),
     "GACF": lambda y, **k: gm.GACF(y, power=-0.5, **k),
     "plot_gacf_surface": surface,
     "VarianceProfile": gm.VarianceProfile,

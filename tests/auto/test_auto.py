@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import gacvmodels as gm
 from gacvmodels.auto.periods import as_periods
@@ -47,6 +48,31 @@ def test_intervals_from_logs_are_lognormal(rng):
     frame = gm.auto_glcm(y, log=True, max_order=0).get_forecast().summary_frame(0.1)
     expected = np.exp(np.log(y).mean() + np.log(y).std() * np.array([0, -1.645, 1.645]))
     assert frame.drop(columns="mean_se").iloc[0].to_numpy() == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("holes", [[], [10]], ids=["complete", "with a hole"])
+def test_intervals_pool_the_closed_forms_of_random_walks(rng, holes):
+    y, steps = with_values((0.5 + rng.standard_normal(30)).cumsum(), holes, np.nan), np.arange(1, 9)
+    auto = gm.auto_glcm(y, log=False, max_order=0)
+    weights = auto.to_frame().query("diff == 1").set_index("trend")["weight"]
+    assert weights.sum() == pytest.approx(1)
+    seen = np.flatnonzero(np.isfinite(y))
+    changes, gaps = np.diff(y[seen]), np.diff(seen)
+
+    def distribution(has_drift):
+        drift = has_drift * changes.sum() / 29
+        variance = np.sum((changes - drift * gaps) ** 2 / gaps) / (gaps.size - 1 - has_drift)
+        bse = np.sqrt(variance * (steps + has_drift * steps**2 / 29))
+        return stats.norm(y[-1] + drift * steps, bse)
+
+    def pooled(x):
+        return weights["n"] * distribution(False).cdf(x) + weights["t"] * distribution(True).cdf(x)
+
+    mean, bse, lower, upper = auto.get_forecast(8).summary_frame(0.1).to_numpy().T
+    for quantile, probability in (lower, 0.05), (mean, 0.5), (upper, 0.95):
+        assert pooled(quantile) == pytest.approx(probability, rel=1e-5)
+    below, above = auto.get_forecast(8).conf_int(2 * stats.norm.sf(1)).to_numpy().T
+    assert bse == pytest.approx((above - below) / 2)
 
 
 def test_a_stationary_cycle_is_not_differenced(rng):

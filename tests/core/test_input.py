@@ -109,6 +109,11 @@ REFUSED = {
     "Bundesbank": (bundesbank(), "skiprows"),
     "Bundesbank commas": (bundesbank(skiprows=[1, 2], na_values="."), "decimal=','"),
 }
+#: A formula picks its own column from a frame, and auto_glcm skips holes.
+ACCEPTED = {
+    "from_formula": ("Yahoo", "wrong separator"),
+    "auto_glcm": ("NaN inside", "pd.NA inside", "masked inside", "FRED holidays"),
+}
 
 every = pytest.mark.parametrize("entry", ENTRY_POINTS)
 
@@ -123,17 +128,24 @@ def test_clean_forms_give_one_result(entry):
 
 @pytest.mark.parametrize(
     ("entry", "name"),
-    # A formula picks its own column from a frame.
     [
         (entry, name)
         for entry, name in product(ENTRY_POINTS, REFUSED)
-        if entry != "from_formula" or name not in ("Yahoo", "wrong separator")
+        if name not in ACCEPTED.get(entry, ())
     ],
 )
 def test_bad_forms_name_their_cause(entry, name):
     data, message = REFUSED[name]
     with pytest.raises((ValueError, TypeError), match=message):
         ENTRY_POINTS[entry](data)
+
+
+@pytest.mark.parametrize("name", ACCEPTED["auto_glcm"])
+def test_auto_glcm_takes_every_form_of_a_hole_as_nan(name):
+    holed = np.insert(VALUES, 50, np.nan) if "FRED" in name else np.where(MIDDLE, np.nan, VALUES)
+    found, expected = (figures(ENTRY_POINTS["auto_glcm"](y)) for y in (REFUSED[name][0], holed))
+    assert np.isfinite(expected).all()
+    assert_allclose(found, expected)
 
 
 @quiet
@@ -229,7 +241,9 @@ def test_a_misspelt_keyword_is_a_type_error(entry):
 
 @quiet
 @pytest.mark.parametrize(
-    "entry", [name for name in ENTRY_POINTS if name not in ("RobustACF", "apply")]
+    "entry",
+    # auto_glcm forecasts a series without noise, so it has no reason to refuse one.
+    [name for name in ENTRY_POINTS if name not in ("RobustACF", "apply", "auto_glcm")],
 )
 def test_a_pure_sinusoid_is_refused(entry):
     with pytest.raises(ValueError, match=r"deterministic|exact zeros"):

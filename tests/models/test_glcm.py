@@ -4,12 +4,27 @@ import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy import linalg
+from scipy import linalg, stats
 from statsmodels.tools.numdiff import approx_fprime
 from statsmodels.tsa.arima_process import arma_acovf
 
 import gacvmodels as gm
-from tests.helpers import arma, paper_series, periodogram, quiet, sunspots
+from tests.helpers import Z95, arma, paper_series, periodogram, quiet, sunspots
+
+TAPER = np.hanning(400)
+#: The factor by which the taper inflates variances.
+INFLATION = np.mean(TAPER**4) / np.mean(TAPER**2) ** 2
+
+
+def log_gain(a, lam, freq):
+    """Return the logarithm of one factor of a spectrum, from the definition."""
+    return 2 / lam * np.log(np.abs(np.polyval(np.r_[lam * a[::-1], 1], np.exp(-1j * freq))))
+
+
+def delta_method(res, function):
+    """Return the standard errors of a function of the parameters."""
+    slopes = np.atleast_2d(approx_fprime(res.params.to_numpy(), function, 1e-6, centered=True))
+    return np.sqrt(np.diag(slopes @ res.cov_params().to_numpy() @ slopes.T))
 
 
 @pytest.mark.parametrize(("lam", "order"), [(-1, (2, 0, 0)), (1, (0, 0, 2))])
@@ -76,6 +91,104 @@ def test_likelihood_criteria_and_covariance_follow_their_definitions(rng):
     assert res.llf >= res.profile().llf.max()
 
 
+@quiet
+@pytest.mark.parametrize(("taper", "inflation"), [(None, 1), (TAPER, INFLATION)], ids=["", "taper"])
+def test_covariance_with_a_link_a_season_and_memory_is_whittles(rng, taper, inflation):
+    y, season = arma(rng, 400, ar=[0.8, 0, 0, 0.5, -0.4]), gm.Seasonal(4, lam=-1)
+    res, freq = gm.GLCM(y, 1, d=None, seasonal=season, taper=taper).fit(), periodogram(y)[0]
+
+    def log_density(params):
+        d, sigma2, lam = params[2:]
+        factors = log_gain(params[:1], lam, freq) + log_gain(params[1:2], -1, 4 * freq)
+        return np.log(sigma2) + factors - 2 * d * np.log(2 * np.sin(freq / 2))
+
+    scores = approx_fprime(res.params.to_numpy(), log_density, 1e-6, centered=True)
+    assert_allclose(res.cov_params(), inflation * np.linalg.inv(scores.T @ scores), rtol=1e-4)
+    assert_allclose(res.conf_int().sub(res.params, axis=0), np.outer(res.bse, [-Z95, Z95]))
+    assert_allclose(res.pvalues, 2 * stats.norm.sf(np.abs(res.params / res.bse)))
+
+
+@pytest.mark.parametrize("likelihood", ["whittle", "exact"])
+def test_kurtosis_adds_to_the_variance_of_sigma2_alone(rng, likelihood):
+    y = arma(rng, 1000, ar=[0.5], shocks="laplace")
+    model = gm.GLCM(y, 1, lam=-1, likelihood=likelihood)
+    usual = model.fit()
+    for kurtosis, excess, rtol in (3, 3, 1e-6), ("estimate", stats.kurtosis(usual.resid), 0.03):
+        added = model.fit(kurtosis=kurtosis).cov_params() - usual.cov_params()
+        assert_allclose(added, np.diag([0, excess * usual.sigma2**2 / 1000]), rtol, 1e-12)
+
+
+def test_the_error_of_the_mean_is_that_of_an_average_of_the_fitted_process(rng):
+    res = gm.GLCM(arma(rng, 100, ar=[0.7]), 1, lam=-1).fit()
+    acov = arma_acovf([1, -res.params["a.L1"]], [1], 100, res.sigma2)
+    assert res.mean_bse**2 == pytest.approx(linalg.toeplitz(acov).mean())
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("build", "factor"),
+    [
+        (lambda y: gm.GLCM(y, 2, lam=-1.5), lambda p: (p[:2], -1.5)),
+        (lambda y: gm.GLCM(y, 2), lambda p: (p[:2], p[3])),
+        (lambda y: gm.GLCM(y, 2, lam=-1, likelihood="exact"), lambda p: (p[:2], -1)),
+        (lambda y: gm.GeneralisedYuleWalker(y, 2, power=2), lambda p: (p[:2] / 2, -2)),
+    ],
+    ids=["fixed link", "estimated link", "exact", "Yule-Walker"],
+)
+def test_derived_quantities_have_the_errors_of_the_delta_method(rng, build, factor):
+    res, freq = build(2 * arma(rng, 400, ar=[0.9, -0.6])).fit(), np.array([0.2, 1.0, 2.5])
+
+    def polynomial(params):
+        return np.multiply(*factor(params))
+
+    def partial(params):
+        one, two = polynomial(params)
+        return np.array([one / (1 + two), two])
+
+    def cepstral(params):
+        b, lam = np.r_[1, polynomial(params)], factor(params)[1]
+        return (params[2] ** lam * np.correlate(b, b, "full")[2:] - [1, 0, 0]) / lam
+
+    def peak(params):
+        one, two = polynomial(params)
+        frequency = np.arccos(-one * (1 + two) / (4 * two))
+        return np.array([frequency, 2 * np.pi / frequency])
+
+    # With an estimated link the cepstral coefficients are conditional on it, as if it were fixed.
+    held = gm.GLCM(res.model.endog, 2, lam=res.lam).fit() if "lam" in res.params else res
+    link = res.params.to_numpy()[3:]
+    expected = {
+        "polynomial": delta_method(res, polynomial),
+        "partial": delta_method(res, partial),
+        "cepstral": delta_method(held, lambda params: cepstral(np.r_[params, link])),
+    }
+    for kind, bse in expected.items():
+        assert_allclose(res.coefficients(kind)["std err"], bse, rtol=1e-4, err_msg=kind)
+    found = res.peaks().loc[0, ["frequency std err", "period std err"]]
+    assert_allclose(found, delta_method(res, peak), rtol=1e-4)
+    bse = delta_method(res, lambda params: np.log(params[2]) + log_gain(*factor(params), freq))
+    band = np.log(res.spectral_conf_int(freq).div(res.spectral_density(freq), axis=0))
+    assert_allclose(band, np.outer(bse, [-Z95, Z95]), rtol=1e-4)
+
+
+@pytest.mark.parametrize(("taper", "inflation"), [(None, 1), (TAPER, INFLATION)], ids=["", "taper"])
+def test_ratio_tests_and_the_links_interval_follow_from_refits(rng, taper, inflation):
+    y = arma(rng, 400, ar=[0.8])
+    free = gm.GLCM(y, 1, taper=taper).fit()
+
+    def fit(lam, order=1):
+        return gm.GLCM(y, order, lam=lam, taper=taper).fit()
+
+    def pvalue(full, restricted, df):
+        return stats.chi2.sf(2 * (full.llf - restricted.llf) / inflation, df)
+
+    for limit in free.profile().conf_int(0.1):
+        assert pvalue(free, fit(limit), 1) == pytest.approx(0.1, rel=1e-3)
+    larger, fixed = fit(-1, 3), fit(-1)
+    assert free.profile().test(-1).pvalue == pytest.approx(pvalue(free, fixed, 1), rel=1e-4)
+    assert larger.compare_lr_test(fixed).pvalue == pytest.approx(pvalue(larger, fixed, 2))
+
+
 def test_taper_correction_changes_criteria_only(rng):
     y = arma(rng, 500, ar=[0.5])
     on, off = (gm.GLCM(y, 1, lam=-1, taper="dpss", taper_correction=c).fit() for c in (True, False))
@@ -99,7 +212,8 @@ def test_string_constraints(rng):
     assert res.t_test("lam = -1").tvalue.item() == pytest.approx((res.lam + 1) / res.bse["lam"])
     gap = res.params.iloc[:2] - [0.8, 0]
     expected = gap @ np.linalg.solve(res.cov_params().iloc[:2, :2], gap)
-    assert res.wald_test("a.L1 = 0.8, a.L2 = 0", scalar=True).statistic == pytest.approx(expected)
+    test = res.wald_test("a.L1 = 0.8, a.L2 = 0", scalar=True)
+    assert_allclose([test.statistic, test.pvalue], [expected, stats.chi2.sf(expected, 2)])
 
 
 def test_peak_of_an_ar2(rng):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy import special
+from scipy import special, stats
 
 import gacvmodels as gm
 from gacvmodels.models.results.peaks import describe_peaks
@@ -34,9 +34,14 @@ def finds_a_peak(results):
     return (peaks_with_pvalues(fitted_of(results))["pvalue"] < 0.05).any()
 
 
-def rarely(replications):
-    """Return the band of false findings. The test is conservative, so too few are no fault."""
-    return 0, errors_around(0.05, 2, replications)[1]
+def rarely(replications, on_the_verge=False):
+    """Return the band of false findings.
+
+    The test is conservative, so too few are a fault only in a spectrum on the verge of a peak.
+    There it must use half its level.
+    """
+    lower = errors_around(0.025, 2, replications)[0] if on_the_verge else 0
+    return lower, errors_around(0.05, 2, replications)[1]
 
 
 def test_sunspot_cycle_is_the_one_significant_peak_even_at_a_needless_order():
@@ -65,6 +70,35 @@ def test_seasonal_peaks_have_the_pvalue_of_their_coefficient(rng):
     peaks = res.peaks()
     assert_allclose(np.sort(peaks["period"]), 12 / np.arange(5, 0, -1))
     assert_allclose(peaks["pvalue"], res.pvalues["a.S.L12"], rtol=1e-3)
+
+
+def test_the_pvalue_is_the_euler_characteristic_at_the_weaker_flank(rng):
+    res = gm.GLCM(arma(rng, 400, ar=[0, -0.1]), 8, lam=0).fit()
+    peak, a, cov = res.peaks().iloc[0], res.params[:8], res.cov_params().to_numpy()[:8, :8]
+    lags, freq = np.arange(1, 9), np.linspace(0, np.pi, 2001)[1:-1]
+    root = np.linalg.cholesky(cov)
+    # At this link, both the slope of ln f and its drop from the peak are linear in the parameters.
+    slopes = -lags * np.sin(np.outer(freq, lags))
+    drops = np.cos(peak["frequency"] * lags) - np.cos(np.outer(freq, lags))
+    steep, deep = (rows @ a / np.linalg.norm(rows @ root, axis=1) for rows in (slopes, drops))
+    left = freq < peak["frequency"]
+    directions = slopes @ root / np.linalg.norm(slopes @ root, axis=1, keepdims=True)
+    angles = np.linalg.norm(np.diff(directions, axis=0), axis=1)
+
+    def pvalue(rise, flank):
+        # Stretches that clearly slope the other way give noise no chance.
+        z, length = np.maximum(deep, rise)[flank].max(), angles[rise[1:] > -2].sum()
+        crossings = length / (2 * np.pi) + length**2 / 7 * z / (2 * np.pi) ** 1.5
+        return stats.norm.sf(z) + crossings * np.exp(-(z**2) / 2)
+
+    expected = max(pvalue(steep, left), pvalue(-steep, ~left))
+    assert peak["pvalue"] == pytest.approx(expected, rel=0.03)
+
+
+def test_the_error_of_a_peak_does_not_depend_on_how_the_model_is_written(rng):
+    y = arma(rng, 400, ma=[0.5, -0.4])
+    one, other = gm.GLCM(y, 2, lam=1).fit(), gm.GLCM(y, 0, ma=2).fit()
+    assert_allclose(other.peaks()[RELEASED], one.peaks()[RELEASED], rtol=1e-3)
 
 
 def test_a_yearly_factor_in_daily_data(rng):
@@ -158,15 +192,14 @@ PEAKLESS = {
 @pytest.mark.parametrize("name", PEAKLESS)
 def test_few_false_findings(rng, require_rates, name):
     ar, fit, replications = PEAKLESS[name]
-    require_rates(
-        lambda: finds_a_peak(fit(arma(rng, 260, ar=ar))), replications, rarely(replications)
-    )
+    band = rarely(replications, on_the_verge=name == "flat top")
+    require_rates(lambda: finds_a_peak(fit(arma(rng, 260, ar=ar))), replications, band)
 
 
 @pytest.mark.slow
 def test_few_false_findings_under_garch(rng, require_rates):
     series, fit = stream(rng, "GARCH(.5, .2)", 1000, ar=[0.8, -0.25]), glcm(2, "robust", lam=-1)
-    require_rates(lambda: finds_a_peak(fit(next(series))), 500, rarely(500))
+    require_rates(lambda: finds_a_peak(fit(next(series))), 500, rarely(500, on_the_verge=True))
 
 
 def highest_peaks(rng, spectrum, fit, replications):
@@ -187,8 +220,9 @@ def highest_peaks(rng, spectrum, fit, replications):
 def test_interval_covers_a_faint_cycle_like_that_of_gdp(rng):
     spectrum = gm.CepstralSpectrum([0.34, 0.07, -0.16], -2)
     covered, significant = highest_peaks(rng, spectrum, glcm(3, lam=-2), 1200)
-    assert covered.mean() > 0.95
-    assert covered[significant].mean() > 0.90
+    # The interval is conservative here, so the upper limits start from the manual's figures.
+    assert 0.95 < covered.mean() < errors_around(0.975, 3, covered.size)[1]
+    assert 0.90 < covered[significant].mean() < errors_around(0.924, 3, significant.sum())[1]
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import gacvmodels as gm
-from tests.helpers import quiet
+from tests.helpers import Z95, arma, quiet
 from tests.monte_carlo import errors_around
 from tests.volatility import innovations, stream
 
@@ -50,6 +50,31 @@ def test_agrees_with_whites_errors(rng, likelihood):
     peer = sm.OLS(noisy, sm.add_constant(x)).fit(cov_type="HC2")
     table = robust(noisy, 0, exog=x, likelihood=likelihood).to_frame()
     assert_allclose(table["std err"][:2], peer.bse, rtol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("likelihood", "taper"), [("whittle", None), ("whittle", "dpss"), ("exact", None)]
+)
+def test_independent_shocks_need_only_their_kurtosis(rng, likelihood, taper):
+    y = arma(rng, 8000, ar=[0.5], shocks="laplace")
+    model = gm.GLCM(y, 1, lam=-1, likelihood=likelihood, taper=taper)
+    usual, sandwich = model.fit(kurtosis="estimate"), model.fit(cov_type="robust")
+    # The two estimates differ by sampling error, which is a few per cent.
+    assert_allclose(sandwich.to_frame()["std err"], usual.to_frame()["std err"], rtol=0.1)
+
+
+def test_ratio_tests_are_scaled_as_the_variance_is(rng):
+    y = next(stream(rng, "break", 2000, ar=[0.8]))
+    usual, sandwich = gm.GLCM(y, 1).fit(), robust(y, 1)
+    inflation = (sandwich.bse["lam"] / usual.bse["lam"]) ** 2
+    assert inflation > 1.5
+
+    def statistic(lam):
+        return 2 * (usual.llf - gm.GLCM(y, 1, lam=lam).fit().llf) / inflation
+
+    for test in sandwich.profile().test(-1), sandwich.compare_lr_test(robust(y, 1, lam=-1)):
+        assert test.statistic == pytest.approx(statistic(-1), rel=1e-4)
+    assert_allclose([statistic(limit) for limit in sandwich.profile().conf_int()], Z95**2, 1e-3)
 
 
 def test_defaults_keep_their_numbers_and_say_when_they_mislead(rng):

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import signal
+from scipy import signal, stats
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.statespace.sarimax import SARIMAX
+from statsmodels.tsa.stattools import acf
 
 import gacvmodels as gm
 from tests.helpers import arma, monthly, nile, quiet
@@ -272,6 +273,28 @@ def test_parameter_uncertainty_of_a_drift_has_its_closed_form(rng):
     assert_allclose(forecast.var_pred_mean, res.sigma2 * (steps * 40 / 37 + steps**2 / 40), 1e-6)
     assert forecast.predicted_mean.equals(res.forecast(10))
     assert "allow for the estimation" in words(forecast)
+
+
+@BOTH
+def test_parameter_uncertainty_of_an_autoregression_has_its_closed_form(rng, likelihood):
+    y, steps = np.r_[arma(rng, 49, ar=[0.6]), 3], np.arange(1, 6)
+    res = gm.GLCM(y, 1, lam=-1, trend="n", likelihood=likelihood).fit()
+    phi = res.params["a.L1"]
+    shocks = res.sigma2 * np.cumsum(phi ** (2 * steps - 2)) * 50 / 47
+    estimation = (steps * phi ** (steps - 1) * y[-1] * res.bse["a.L1"]) ** 2
+    forecast = res.get_forecast(5, parameter_uncertainty=True)
+    assert_allclose(forecast.var_pred_mean, shocks + estimation, 1e-6)
+
+
+def test_the_summarys_check_of_volatility_is_ljung_and_boxs_on_ranks(rng):
+    res = gm.GLCM(rng.standard_t(3, 50), 0).fit()
+    lags = np.arange(1, 6)
+    # Under independence the autocorrelation of ranks at lag k has the mean -(n - k) / n(n - 1).
+    centred = acf(stats.rankdata(res.resid.abs()), nlags=5)[1:] + (50 - lags) / (50 * 49)
+    statistic = 50 * 52 * np.sum(centred**2 / (50 - lags))
+    row = next(row for row in res.summary().tables[-1] if "volatility" in row[0].data)
+    shown = [float(cell.data) for cell in row[1:]]
+    assert_allclose(shown, [statistic, 5, stats.chi2.sf(statistic, 5)], atol=1e-3)
 
 
 def never_in_january(y):

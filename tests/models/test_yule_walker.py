@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import linalg
+from scipy import linalg, stats
 from statsmodels.regression.linear_model import GLS, yule_walker
 
 import gacvmodels as gm
@@ -34,6 +34,15 @@ def test_solves_the_equations_with_the_corrected_covariance(rng, power, pool, fa
     assert_allclose(res.cov_params().iloc[:3, :3], expected)
     assert res.llf == pytest.approx(res.model.loglike(res.params))
     assert res.llf < gm.GLCM(y, 3, lam=-power).fit().llf
+
+
+@pytest.mark.parametrize("shocks", ["normal", "laplace"])
+@pytest.mark.parametrize(("power", "pool", "factor"), [(1, 1, 1), (2, 3, 4.5), (-1, 4, 2.0)])
+def test_the_error_of_sigma2_allows_for_the_power_and_kurtosis(rng, power, pool, factor, shocks):
+    y = arma(rng, 1201, shocks=shocks)
+    res = gm.GeneralisedYuleWalker(y, 1, power=power, pool=pool).fit()
+    expected = np.sqrt((2 * factor / power**2 + stats.kurtosis(y)) / 1200)
+    assert res.bse["sigma2"] / res.sigma2 == pytest.approx(expected, rel=0.02)
 
 
 def test_selection_cells_are_the_fits(rng):
