@@ -1,5 +1,4 @@
 import os
-from functools import partial
 
 # Threads only slow the small matrix products of these tests. This must precede NumPy's import.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -9,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
-from tests.monte_carlo import MonteCarlo, simulate_rates
+from tests.monte_carlo import MonteCarlo
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -33,12 +32,6 @@ def rng():
 def mc(request, rng):
     """Return a seeded simulation. A test that asks for one is slow."""
     return MonteCarlo(rng, request.config.getoption("stop_early"))
-
-
-@pytest.fixture
-def require_rates(request):
-    """Return `simulate_rates`, which follows ``--stop-early``."""
-    return partial(simulate_rates, stop_early=request.config.getoption("stop_early"))
 
 
 @pytest.fixture(autouse=True)

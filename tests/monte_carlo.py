@@ -66,34 +66,20 @@ def simulate_rates(trial, replications, band, *, stop_early=False, fewest=0):
 
 
 class MonteCarlo:
-    """A simulation that has a quick run and a long one, with ten times the replications."""
+    """A seeded simulation, with the checks that its rates must pass."""
 
-    def __init__(self, rng, long, stop_early=False):
-        self.rng, self.long, self.stop_early = rng, long, stop_early
-
-    def count(self, replications):
-        """Return how many replications this run has, given those of the quick run."""
-        return replications * (10 if self.long else 1)
+    def __init__(self, rng, stop_early=False):
+        self.rng, self.stop_early = rng, stop_early
 
     def run(self, trial, replications):
         """Return the results of the whole run."""
-        return np.array([trial() for _ in range(self.count(replications))])
+        return np.array([trial() for _ in range(replications)])
 
     def within(self, trial, replications, band, fewest=0):
-        """Require the rates of this run, quick or long, to lie in the band."""
-        early = self.long and self.stop_early
-        simulate_rates(trial, self.count(replications), band, stop_early=early, fewest=fewest)
+        simulate_rates(trial, replications, band, stop_early=self.stop_early, fewest=fewest)
 
-    def band(self, nominal, band, replications):
-        """Return `band` for a long run, and four Monte Carlo errors about `nominal` otherwise."""
-        return band if self.long else errors_around(nominal, 4, replications)
+    def coverage(self, trial, replications=4000, band=(0.93, 0.97), fewest=0):
+        self.within(trial, replications, band, fewest)
 
-    def near(self, trial, replications, nominal, band, fewest=0):
-        """Require the rates to be near the nominal one, in the sense of `band`."""
-        self.within(trial, replications, self.band(nominal, band, replications), fewest)
-
-    def coverage(self, trial, replications=400, band=(0.93, 0.97), fewest=0):
-        self.near(trial, replications, 0.95, band, fewest)
-
-    def size(self, pvalues, replications=700, band=(0.04, 0.06)):
-        self.near(lambda: np.less(pvalues(), 0.05), replications, 0.05, band)
+    def size(self, pvalues, replications=7000, band=(0.04, 0.06)):
+        self.within(lambda: np.less(pvalues(), 0.05), replications, band)

@@ -47,8 +47,7 @@ def test_one_wrong_rate_among_right_ones_fails(rng):
     assert replications_used(rng, [0.95, 0.85, 0.95], 3000, COVERAGE) is None
 
 
-@pytest.mark.parametrize(("long", "stop_early", "count"), [(True, False, 3000), (False, True, 300)])
-def test_only_a_long_run_stops_early_and_only_when_asked(rng, long, stop_early, count):
+def test_a_run_stops_early_only_when_asked(rng):
     draws = iter(np.arange(3000) % 20 > 0)
-    MonteCarlo(rng, long, stop_early).coverage(lambda: next(draws), 300)
-    assert 3000 - len(list(draws)) == count
+    MonteCarlo(rng).coverage(lambda: next(draws), 3000)
+    assert not list(draws)

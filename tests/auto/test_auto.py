@@ -269,7 +269,9 @@ FALLS_SHORT = pytest.mark.xfail(
     "design",
     [
         "AR(1)",
-        *slow("random walk with drift", "airline", "growth in logs"),
+        "random walk with drift",
+        "airline",
+        "growth in logs",
         pytest.param("growth", marks=[pytest.mark.slow, FALLS_SHORT]),
     ],
 )
@@ -282,4 +284,4 @@ def test_intervals_cover_one_and_six_steps_ahead(mc, design):
         return inside(limits, y[-6:])[[0, 5]]
 
     # Three standard errors of the 300 replications in a long run.
-    mc.coverage(trial, 30, band=(0.912, 0.988))
+    mc.coverage(trial, 300, band=(0.912, 0.988))

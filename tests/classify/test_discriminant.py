@@ -28,8 +28,8 @@ def test_the_papers_experiment(mc):
         fits = [gm.GACFDiscriminant(*training, power=power, pool=6).fit() for power in (None, 1)]
         return np.column_stack([res.predict(panel) != labels for res in fits])
 
-    errors = np.vstack(mc.run(trial, 1))
-    check_rates(errors, mc.band(np.array([0.10, 0.15]), ([0.08, 0.13], [0.12, 0.17]), len(errors)))
+    errors = np.vstack(mc.run(trial, 10))
+    check_rates(errors, ([0.08, 0.13], [0.12, 0.17]))
 
 
 @quiet

@@ -21,7 +21,7 @@ from gacvmodels.core.robust.sandwich import (
 )
 from gacvmodels.core.robust.volatility import volatility_matters, warn_if_verdict_changes
 from gacvmodels.core.spectral.autoregression import Autoregression
-from tests.helpers import Z95, arma, slow
+from tests.helpers import Z95, arma
 from tests.volatility import KINDS, innovations, stream
 
 
@@ -76,7 +76,7 @@ def test_units_and_mean_change_nothing(exponent, shift):
     assert volatility_matters(moved)
 
 
-@pytest.mark.parametrize("kind", ["GARCH(.5, .2)", *slow("Gaussian", "break", "returns")])
+@pytest.mark.parametrize("kind", ["GARCH(.5, .2)", "Gaussian", "break", "returns"])
 def test_intervals_cover_with_tapers_and_powers(mc, kind):
     draws, hann = stream(mc.rng, kind, 1000), signal.get_window("hann", 1000)
     cosine = np.cos(frequencies(1000))[None]
@@ -91,7 +91,7 @@ def test_intervals_cover_with_tapers_and_powers(mc, kind):
         e = next(draws)
         return [covers(e, 1, None), covers(e, 0, None), covers(e, 1, hann), covers(e, 0.5, hann)]
 
-    mc.coverage(trial, replications=200, band=(0.925, 0.97))
+    mc.coverage(trial, replications=2000, band=(0.925, 0.97))
 
 
 @pytest.mark.parametrize("tapered", [False, True])

@@ -9,7 +9,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 import gacvmodels as gm
 from gacvmodels.diagnostics.adaptive import adaptive_pvalue
 from gacvmodels.diagnostics.residuals import Residuals
-from tests.helpers import arma, handing_over, monthly, periodogram, quiet, slow
+from tests.helpers import arma, handing_over, monthly, periodogram, quiet
 from tests.monte_carlo import errors_around
 
 # Among thousands of simulated series, a few seem by chance to change in volatility.
@@ -81,7 +81,7 @@ KNOWN = {
 }
 
 
-@pytest.mark.parametrize("name", ["sharp AR(2)", "skewed MA(1)", *slow("long memory")])
+@pytest.mark.parametrize("name", ["sharp AR(2)", "skewed MA(1)", "long memory"])
 def test_size_for_a_known_spectrum(mc, name):
     spectrum, draw = KNOWN[name]
 
@@ -89,7 +89,7 @@ def test_size_for_a_known_spectrum(mc, name):
         y = draw(mc.rng)
         return [gm.SpectralGOF(y, spectrum, nterms=rule).pvalue for rule in RULES]
 
-    mc.size(pvalues, replications=400, band=(0.04, 0.065) if "skewed" in name else (0.04, 0.06))
+    mc.size(pvalues, replications=4000, band=(0.04, 0.065) if "skewed" in name else (0.04, 0.06))
 
 
 FITTED = {
@@ -110,11 +110,9 @@ def fitted_pvalues(res):
 
 
 @quiet
-@pytest.mark.parametrize(
-    "name", ["GLCM", "AutoReg", *slow("Yule-Walker", "long memory", "dummies")]
-)
+@pytest.mark.parametrize("name", ["GLCM", "AutoReg", "Yule-Walker", "long memory", "dummies"])
 def test_size_for_a_fitted_model(mc, name):
-    mc.size(lambda: fitted_pvalues(FITTED[name](mc.rng)), replications=400)
+    mc.size(lambda: fitted_pvalues(FITTED[name](mc.rng)), replications=4000)
 
 
 @pytest.mark.slow
@@ -124,14 +122,14 @@ def test_size_for_a_seasonal_differenced_arima(mc):
         y = arma(mc.rng, 513, ar=[0.5], ma=[0, 0, 0, -0.4]).cumsum()
         return fitted_pvalues(SARIMAX(y, order=(1, 1, 0), seasonal_order=(0, 0, 1, 4)).fit(disp=0))
 
-    mc.size(trial, replications=150, band=errors_around(0.05, 4, 1500))
+    mc.size(trial, replications=1500, band=errors_around(0.05, 4, 1500))
 
 
 def test_power_against_a_missing_lag(mc):
     def trial():
         return gm.GLCM(arma(mc.rng, 512, ar=[0.5, 0.15]), 1, lam=-1).fit().test_gof().pvalue < 0.05
 
-    mc.near(trial, 300, 0.89, (0.85, 0.92))
+    mc.within(trial, 3000, (0.85, 0.92))
 
 
 def test_differencing_inside_the_model_changes_nothing(rng):

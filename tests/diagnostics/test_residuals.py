@@ -27,7 +27,7 @@ def test_milhoj_keeps_its_size_on_monthly_anomalies(mc):
         y = anomalies(mc.rng, 30)
         return [gm.MilhojTest(y, pool=pool).pvalue for pool in (1, 2)]
 
-    mc.size(pvalues, replications=400, band=(0.04, 0.065))
+    mc.size(pvalues, replications=4000, band=(0.04, 0.065))
 
 
 @pytest.mark.parametrize("cov_type", ["nonrobust", "robust"])
@@ -51,7 +51,7 @@ def test_size_of_milhoj_for_a_fitted_model(mc):
         res = AutoReg(arma(mc.rng, 516, ar=[0.5, -0.3]), 4).fit()
         return [gm.MilhojTest.from_results(res, pool=pool).pvalue for pool in (1, 8)]
 
-    mc.size(pvalues, replications=200, band=(0.035, 0.07))
+    mc.size(pvalues, replications=2000, band=(0.035, 0.07))
 
 
 def test_applied_parameters_are_tested_as_known(rng):
@@ -100,7 +100,7 @@ def test_size_with_known_parameters(mc):
         res = fit.apply(arma(mc.rng, 501, ar=[0.6]))
         return [test.from_results(res).pvalue for test in (gm.PortmanteauTest, gm.SpectralGOF)]
 
-    mc.size(pvalues, replications=150, band=(0.03, 0.07))
+    mc.size(pvalues, replications=1500, band=(0.03, 0.07))
 
 
 @pytest.mark.parametrize("exact", [False, True])
@@ -128,7 +128,7 @@ def test_early_holes_leave_no_diffuse_residual(rng, missing):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
-def test_size_with_a_tenth_of_the_series_missing(rng, require_rates):
+def test_size_with_a_tenth_of_the_series_missing(rng, mc):
     def trial():
         y = arma(rng, 400, ar=[0.7])
         y[rng.choice(400, 40, replace=False)] = np.nan
@@ -136,4 +136,4 @@ def test_size_with_a_tenth_of_the_series_missing(rng, require_rates):
         res = model.fit([0.7], disp=0, cov_type="none")
         return [test.from_results(res).pvalue < 0.05 for test in TESTS]
 
-    require_rates(trial, 1000, (0.03, 0.07))
+    mc.within(trial, 1000, (0.03, 0.07))

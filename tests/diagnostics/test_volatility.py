@@ -67,7 +67,7 @@ def test_robust_local_limits_hold_their_level(mc, kind):
         frame = gm.SpectralGOF(next(draws), WHITE, nterms=1, **ROBUST).local_ratios()
         return frame["ratio"].between(frame["lower"], frame["upper"]).iloc[[0, 12]]
 
-    mc.coverage(trial, replications=100, band=(0.925, 0.98))
+    mc.coverage(trial, replications=1000, band=(0.925, 0.98))
 
 
 def test_a_verdict_that_volatility_would_change_warns(rng):

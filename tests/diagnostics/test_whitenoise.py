@@ -26,9 +26,9 @@ MILHOJ = {
 
 
 def check_table_2(mc, pvalue, printed):
-    rejected, rates = mc.run(pvalue, 1500)[:, None] < [0.1, 0.05, 0.01], np.array(printed) / 100
+    rejected, rates = mc.run(pvalue, 15000)[:, None] < [0.1, 0.05, 0.01], np.array(printed) / 100
     margin = 4 * np.sqrt(rates * (1 - rates) * (1 / len(rejected) + 1 / 50_000))
-    check_rates(rejected, mc.band(rates, (rates - margin, rates + margin), 1500))
+    check_rates(rejected, (rates - margin, rates + margin))
 
 
 @pytest.mark.parametrize(("nobs", "nlags", "power"), BOX_PIERCE)
@@ -54,7 +54,7 @@ def test_milhoj_reproduces_table_2(mc, nobs, pool, power):
 def test_centred_size_in_a_short_series(mc, power):
     mc.size(
         lambda: gm.PortmanteauTest(mc.rng.standard_normal(128), power=power).pvalue,
-        3000,
+        30000,
         (0.045, 0.055),
     )
 

@@ -63,7 +63,7 @@ def test_size_under_garch(mc):
 
     # The four robust tests keep their size, and the two usual ones reject 20 to 30%.
     bands = [(0.04, 0.065)] * 4 + [(0.2, 0.3)] * 2
-    mc.within(trial, 1000, np.transpose(bands))
+    mc.within(trial, 10000, np.transpose(bands))
 
 
 def test_usual_size_with_independent_innovations(mc):
@@ -120,7 +120,7 @@ def test_joint_test_of_an_overdifferenced_series(mc):
     draws = stream(mc.rng, "Gaussian", 200, ma=[-1])
     mc.size(
         lambda: gm.RobustACF(next(draws)).test(5, order=1).pvalue,
-        replications=200,
+        replications=2000,
         band=errors_around(0.05, 4, 2000),
     )
 

@@ -82,7 +82,7 @@ def test_finds_the_order(mc, name, shocks):
     def trial():
         return gm.RobustEACF(filtered(SHOCKS[shocks](mc.rng), ar, ma)).order == (len(ar), len(ma))
 
-    mc.within(trial, 40, (np.nextafter(floors[shocks] / 100, 1), 1))
+    mc.within(trial, 400, (np.nextafter(floors[shocks] / 100, 1), 1))
 
 
 def test_the_summary_says_what_chose_the_order(rng):

@@ -44,7 +44,7 @@ def test_size_under_garch(mc, alpha, beta):
         y = filtered(gm.simulate_garch(1200, alpha=alpha, beta=beta, rng=mc.rng), ar=[0.5]).cumsum()
         return [gm.UnitRootTest(y, trend=trend).pvalue for trend in ("n", "c", "ct")]
 
-    mc.size(pvalues, replications=1000)
+    mc.size(pvalues, replications=10000)
 
 
 def test_rejects_a_stationary_series(rng):
@@ -78,7 +78,7 @@ def test_a_stationary_series_whose_coefficients_pass_one_gets_the_t_ratio(series
 @pytest.mark.parametrize("nobs", [50, 200])
 @pytest.mark.parametrize("ma", [-0.8, -1])
 def test_overdifferenced_series_are_found_stationary(mc, ma, nobs):
-    mc.within(lambda: gm.UnitRootTest(arma(mc.rng, nobs, ma=[ma])).pvalue < 0.05, 100, (0.981, 1))
+    mc.within(lambda: gm.UnitRootTest(arma(mc.rng, nobs, ma=[ma])).pvalue < 0.05, 1000, (0.981, 1))
 
 
 @pytest.mark.parametrize("nobs", [50, 200, 1000])
@@ -95,7 +95,7 @@ def test_twice_integrated_series_are_not_called_stationary(mc, nobs):
         y = mc.rng.standard_normal(nobs).cumsum().cumsum()
         return [rejects(y, trend) for trend in ("n", "c", "ct")]
 
-    mc.within(trial, 150, (0.002, errors_around(0.05, 3, mc.count(150))[1]))
+    mc.within(trial, 1500, (0.002, errors_around(0.05, 3, 1500)[1]))
 
 
 def test_the_summary_points_to_a_second_unit_root(rng):

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, special
 
 import gacvmodels as gm
-from tests.helpers import arma, inside, paper_series, periodogram, quiet, slow
+from tests.helpers import arma, inside, paper_series, periodogram, quiet
 from tests.monte_carlo import check_rates, errors_around
 
 
@@ -58,16 +58,16 @@ def test_local_coverage_with_short_run_dynamics(mc):
         fit = gm.LongMemory(spectrum.simulate(1000, rng=mc.rng), method="local")
         return inside(fit.conf_int(), 0.25)
 
-    mc.coverage(trial, replications=150, band=(0.92, 0.97))
+    mc.coverage(trial, replications=1500, band=(0.92, 0.97))
 
 
 @quiet
-@pytest.mark.parametrize("d", slow(0.3, 0.75, 1.3))
-def test_exact_local_coverage(rng, require_rates, d):
+@pytest.mark.parametrize("d", [0.3, 0.75, 1.3])
+def test_exact_local_coverage(rng, mc, d):
     def trial():
         return inside(gm.LongMemory(integrated(rng, 500, d), method="exact-local").conf_int(), d)
 
-    require_rates(trial, 500, errors_around(0.95, 3, 500))
+    mc.within(trial, 500, errors_around(0.95, 3, 500))
 
 
 @pytest.mark.parametrize("d", [0.6, 1.0, 1.3])
@@ -102,7 +102,7 @@ def test_fractional_noise_seldom_draws_a_warning(mc):
             gm.LongMemory(integrated(mc.rng, 500, 0.25), method="whittle")
         return gm.SpecificationWarning in [warning.category for warning in caught]
 
-    mc.near(trial, 120, 0.02, (0.002, 0.03))
+    mc.within(trial, 1200, (0.002, 0.03))
 
 
 @quiet
@@ -112,9 +112,9 @@ def test_weighted_profile_estimate(mc):
         weighted = gm.LongMemory(y, weighted=True)
         return inside(weighted.conf_int(), 0.4), weighted.d - 0.4, gm.LongMemory(y).d - 0.4
 
-    results = mc.run(trial, 40)
+    results = mc.run(trial, 400)
     print("mean squared errors, weighted and not:", np.mean(results[:, 1:] ** 2, axis=0))
-    check_rates(results[:, 0], mc.band(0.95, (0.915, 0.985), 40))
+    check_rates(results[:, 0], (0.915, 0.985))
     assert 0 < np.abs(results[:, 1] - results[:, 2]).max() < 0.03
 
 

@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import gacvmodels as gm
-from tests.helpers import inside, paper_series, periodogram, quiet, slow
+from tests.helpers import inside, paper_series, periodogram, quiet
 
 METHODS = ["profile", "whittle", "gph"]
 
@@ -26,9 +26,9 @@ def test_whittle_and_gph_are_regressions_on_the_periodogram():
 
 @quiet
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("d", [0.4, -0.2, *slow(0.2, 0)])
+@pytest.mark.parametrize("d", [0.4, -0.2, 0.2, 0])
 def test_coverage(mc, method, d):
-    series, estimates = iter(gm.ARFIMASpectrum(d=d)._paths(1000, mc.count(300), mc.rng)), []
+    series, estimates = iter(gm.ARFIMASpectrum(d=d)._paths(1000, 3000, mc.rng)), []
 
     def trial():
         fit = gm.LongMemory(next(series), method=method)
@@ -36,7 +36,7 @@ def test_coverage(mc, method, d):
         return inside(fit.conf_int(), d)
 
     judge_estimates = method == "profile" and d != 0
-    mc.coverage(trial, 300, band=(0.92, 0.97), fewest=600 if judge_estimates else 0)
+    mc.coverage(trial, 3000, band=(0.92, 0.97), fewest=600 if judge_estimates else 0)
     squares = (np.array(estimates) - d) ** 2
     print(f"mean squared error {squares.mean():.5f}")
     if judge_estimates:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gacvmodels as gm
-from tests.helpers import Z95, arma, inside, quiet, slow
+from tests.helpers import Z95, arma, inside, quiet
 
 pytestmark = quiet
 
@@ -15,14 +15,14 @@ def paths(spectrum, nobs, rng):
 
 
 @pytest.mark.parametrize("taper", [None, "dpss"])
-@pytest.mark.parametrize("lam", [-2, -1, 0, *slow(0.5, 1)])
+@pytest.mark.parametrize("lam", [-2, -1, 0, 0.5, 1])
 def test_glcm_parameters(mc, lam, taper):
     series = paths(gm.CepstralSpectrum([0.3, -0.15], lam, 2), 1024, mc.rng)
     mc.coverage(
         lambda: inside(
             gm.GLCM(next(series), 2, lam=lam, taper=taper).fit().conf_int(), [0.3, -0.15, 2]
         ),
-        replications=300,
+        replications=3000,
     )
 
 
@@ -47,10 +47,10 @@ def test_derived_quantities(mc):
             abs(res.mean) < Z95 * res.mean_bse,
         ]
 
-    mc.coverage(trial, replications=300)
+    mc.coverage(trial, replications=3000)
 
 
-@pytest.mark.parametrize("taper", ["dpss", *slow(None)])
+@pytest.mark.parametrize("taper", ["dpss", None])
 def test_estimated_link(mc, taper):
     series = paths(gm.ARFIMASpectrum(ar=[0.8]), 1024, mc.rng)
 
@@ -60,10 +60,10 @@ def test_estimated_link(mc, taper):
         interval, test = inside(profile.conf_int(), -1), profile.test(-1).pvalue > 0.05
         return [interval, test, *inside(res.conf_int(), [0.8, 1, -1])]
 
-    mc.coverage(trial, replications=150)
+    mc.coverage(trial, replications=1500)
 
 
-@pytest.mark.parametrize("taper", ["dpss", *slow(None)])
+@pytest.mark.parametrize("taper", ["dpss", None])
 def test_likelihood_ratio_and_wald_tests(mc, taper):
     def pvalues():
         y = arma(mc.rng, 1024, ar=[0.5])
@@ -71,7 +71,7 @@ def test_likelihood_ratio_and_wald_tests(mc, taper):
         wald = full.wald_test(np.eye(4)[1:3], scalar=True).pvalue
         return full.compare_lr_test(restricted).pvalue, wald, full.pvalues["a.L3"]
 
-    mc.size(pvalues, replications=500)
+    mc.size(pvalues, replications=5000)
 
 
 def test_variance_of_non_gaussian_innovations(mc):
@@ -109,7 +109,7 @@ def test_trend_and_persistent_regressor(mc, model):
         res = model(3 + x @ [0.01, 2] + arma(mc.rng, 500, ar=[0.7]), x).fit()
         return inside(res.to_frame().iloc[:3, 2:], [3, 0.01, 2])
 
-    mc.coverage(trial, replications=300, band=(0.92, 0.97))
+    mc.coverage(trial, replications=3000, band=(0.92, 0.97))
 
 
 def test_seasonal_dummies(mc):
@@ -119,10 +119,10 @@ def test_seasonal_dummies(mc):
         res = gm.GLCM(dummies[:, 0] + arma(mc.rng, 480, ar=[0.5]), 1, lam=-1, exog=dummies).fit()
         return inside(res.conf_int().loc[["x1", "x6", "a.L1"]], [1, 0, 0.5])
 
-    mc.coverage(trial, replications=200, band=(0.92, 0.97))
+    mc.coverage(trial, replications=2000, band=(0.92, 0.97))
 
 
-@pytest.mark.parametrize("lam", [0, *slow(-2, 0.5)])
+@pytest.mark.parametrize("lam", [0, -2, 0.5])
 def test_forecast_intervals(mc, lam):
     series = paths(gm.CepstralSpectrum([0.4, -0.1], lam), 512, mc.rng)
 
@@ -131,4 +131,4 @@ def test_forecast_intervals(mc, lam):
         limits = gm.GLCM(y[:500], 2, lam=lam).fit().get_forecast(12).conf_int()
         return inside(limits, y[500:])[[0, 11]]
 
-    mc.coverage(trial, replications=300)
+    mc.coverage(trial, replications=3000)

@@ -172,7 +172,7 @@ def test_robust_covariance_widens_the_interval(rng):
 
 def test_few_false_findings_in_an_ar1(mc):
     fit = glcm(3, lam=-1)
-    mc.within(lambda: finds_a_peak(fit(arma(mc.rng, 260, ar=[0.38]))), 100, rarely(mc.count(100)))
+    mc.within(lambda: finds_a_peak(fit(arma(mc.rng, 260, ar=[0.38]))), 1000, rarely(1000))
 
 
 #: The autoregression, the fit and the number of replications. The flat top is on the verge of
@@ -188,18 +188,16 @@ PEAKLESS = {
 }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", PEAKLESS)
-def test_few_false_findings(rng, require_rates, name):
+def test_few_false_findings(rng, mc, name):
     ar, fit, replications = PEAKLESS[name]
     band = rarely(replications, on_the_verge=name == "flat top")
-    require_rates(lambda: finds_a_peak(fit(arma(rng, 260, ar=ar))), replications, band)
+    mc.within(lambda: finds_a_peak(fit(arma(rng, 260, ar=ar))), replications, band)
 
 
-@pytest.mark.slow
-def test_few_false_findings_under_garch(rng, require_rates):
+def test_few_false_findings_under_garch(rng, mc):
     series, fit = stream(rng, "GARCH(.5, .2)", 1000, ar=[0.8, -0.25]), glcm(2, "robust", lam=-1)
-    require_rates(lambda: finds_a_peak(fit(next(series))), 500, rarely(500, on_the_verge=True))
+    mc.within(lambda: finds_a_peak(fit(next(series))), 500, rarely(500, on_the_verge=True))
 
 
 def highest_peaks(rng, spectrum, fit, replications):

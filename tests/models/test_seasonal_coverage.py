@@ -23,7 +23,7 @@ def test_memory(mc, likelihood, nobs):
         res = gm.GLCM(spectrum.simulate(nobs, rng=mc.rng), 0, d=None, likelihood=likelihood).fit()
         return inside(res.conf_int(), [0.3, 1])
 
-    mc.coverage(trial, replications=100, band=COVERAGE)
+    mc.coverage(trial, replications=1000, band=COVERAGE)
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_airline_model(mc, likelihood, nobs, holes):
             covered.append(abs(mean - truth[missing[holes // 2]]) < Z95 * bse)
         return covered
 
-    mc.coverage(trial, replications=100, band=COVERAGE)
+    mc.coverage(trial, replications=1000, band=COVERAGE)
 
 
 @pytest.mark.slow
@@ -70,7 +70,7 @@ def test_ratio_test_and_band_of_a_seasonal_factor(mc):
         band = inside(full.spectral_conf_int(freq), truth.density(freq))
         return [full.compare_lr_test(restricted).pvalue > 0.05, *band]
 
-    mc.coverage(trial, replications=100, band=COVERAGE)
+    mc.coverage(trial, replications=1000, band=COVERAGE)
 
 
 @pytest.mark.slow
@@ -96,7 +96,7 @@ def test_parameter_uncertainty_in_short_samples(rng, options, ar, ma):
 
 @pytest.mark.parametrize("nobs", [50, 1000])
 def test_the_summarys_check_of_volatility(mc, nobs):
-    mc.size(lambda: volatility_test(mc.rng.standard_t(3, nobs))[2], replications=1000, band=SIZE)
+    mc.size(lambda: volatility_test(mc.rng.standard_t(3, nobs))[2], replications=10000, band=SIZE)
 
 
 def test_the_summarys_checks_find_what_is_wrong(rng):

@@ -150,7 +150,7 @@ def test_intervals_cover_near_zero(mc):
         res = gm.GeneralisedYuleWalker(next(draws), 2, power=power, pool=9).fit()
         return inside(res.conf_int(), [*(power * A), 1])
 
-    mc.coverage(trial, 100, band=(0.925, 0.97))
+    mc.coverage(trial, 1000, band=(0.925, 0.97))
 
 
 # Changing volatility.
@@ -234,14 +234,14 @@ def test_inference_on_the_power_is_that_of_the_maximised_likelihood(rng, cov_typ
 
 @pytest.mark.slow
 @quiet
-def test_size_of_the_test_of_the_power(rng, require_rates):
+def test_size_of_the_test_of_the_power(rng, mc):
     draws = series_at(rng, 0.5, 260)
 
     def trial():
         model = gm.GeneralisedYuleWalker(next(draws), 2, power=0.5, power_bounds=(-1, 2))
         return model.fit().profile().test(0.5).pvalue < 0.05
 
-    require_rates(trial, 250, errors_around(0.05, 3, 250))
+    mc.within(trial, 250, errors_around(0.05, 3, 250))
 
 
 @quiet

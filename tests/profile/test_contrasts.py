@@ -48,7 +48,7 @@ def test_size_of_the_normalised_comparison_and_coverage_of_the_change(mc):
         change = one.compare(other).predictability()[["lower", "upper"]]
         return one.compare(same, normalise=True).pvalue >= 0.05, inside(change, 0.09 - 0.36)[0]
 
-    mc.coverage(trial, replications=100, band=(0.925, 0.975))
+    mc.coverage(trial, replications=1000, band=(0.925, 0.975))
 
 
 def test_comparisons_that_make_no_sense_are_refused(rng):
@@ -91,7 +91,7 @@ def test_size_of_the_davis_jones_tests(mc, series):
         profile = gm.VarianceProfile(y, powers=[0])
         return [profile.test_white_noise(powers=p).pvalue for p in ((0, 1), (-1, 1), (-1, 0))]
 
-    mc.size(pvalues, replications=200, band=(0.03, 0.07))
+    mc.size(pvalues, replications=2000, band=(0.03, 0.07))
 
 
 @pytest.mark.parametrize("cov_type", ["nonrobust", "robust"])

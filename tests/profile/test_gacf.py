@@ -80,13 +80,10 @@ def test_coverage(mc, power, shocks):
     mc.coverage(covers(mc.rng, power, shocks))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("shocks", ["normal", "laplace"])
-def test_coverage_at_power_two_is_as_documented(rng, require_rates, shocks):
+def test_coverage_at_power_two_is_as_documented(rng, mc, shocks):
     lower, upper = np.nextafter(0.88, 1), np.nextafter(0.94, 0)
-    require_rates(
-        covers(rng, 2, shocks), 4000, (lower, np.array([upper, upper, upper, 0.95, 0.95]))
-    )
+    mc.within(covers(rng, 2, shocks), 4000, (lower, np.array([upper, upper, upper, 0.95, 0.95])))
 
 
 def test_coverage_of_partial_autocorrelations(mc):

@@ -21,7 +21,7 @@ def test_coverage(mc, nobs, pool, power):
         g = gm.GACF(arma(mc.rng, nobs, ar=[0.5]), power=power, pool=pool, nlags=3)
         return (np.abs(g.gacf.to_numpy() - truth) < Z95 * g.bse.to_numpy())[1:]
 
-    mc.coverage(trial, replications=200)
+    mc.coverage(trial, replications=2000)
 
 
 def test_over_the_power_it_tends_to_the_cepstrum_from_both_sides(rng):
@@ -80,7 +80,7 @@ def test_coverage_with_the_jackknife_pool(mc):
         g = gm.GACF(arma(mc.rng, 500, ar=[0.5]), power=-1, pool="jackknife", nlags=3)
         return (np.abs(g.gacf.to_numpy() - truth) < Z95 * g.bse.to_numpy())[1:]
 
-    mc.coverage(trial, 60, band=(0.92, 0.98))
+    mc.coverage(trial, 600, band=(0.92, 0.98))
 
 
 @quiet

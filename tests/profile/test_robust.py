@@ -36,20 +36,19 @@ def test_coverage_of_partial_autocorrelations(mc):
         g = gm.GACF(next(series), nlags=3, cov_type="robust")
         return covered(g.partial, [1, 0.5, 0, 0], g.partial_bse)[1:]
 
-    mc.coverage(trial, replications=150, band=INTERVAL)
+    mc.coverage(trial, replications=1500, band=INTERVAL)
 
 
 @quiet
-@pytest.mark.slow
 @pytest.mark.parametrize(("method", "replications"), [("local", 500), ("profile", 200)])
-def test_coverage_by_transform_without_memory(rng, require_rates, method, replications):
+def test_coverage_by_transform_without_memory(rng, mc, method, replications):
     def trial():
         returns = rng.standard_t(5, 1000)
         table = gm.memory_by_transform(returns, lams=[0, 2], method=method, **bootstrap(rng))
         return covered(table.d, 0, table.bse)
 
     band = INTERVAL if method == "local" else POOLED_INTERVAL
-    require_rates(trial, replications, widened(band, replications))
+    mc.within(trial, replications, widened(band, replications))
 
 
 @quiet

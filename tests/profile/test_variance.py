@@ -5,7 +5,7 @@ from scipy import special
 
 import gacvmodels as gm
 from gacvmodels.profile.jackknife import leave_one_out
-from tests.helpers import Z95, arma, inside, paper_series, periodogram, slow
+from tests.helpers import Z95, arma, inside, paper_series, periodogram
 
 
 def test_is_the_papers_estimator_with_theorem_1(rng):
@@ -43,7 +43,7 @@ def test_covariance_across_powers_matches_simulation(rng):
     assert (np.abs(stated - simulated) <= 4 * (1 - simulated**2) / np.sqrt(500) + 1e-12).all()
 
 
-@pytest.mark.parametrize("shocks", ["laplace", *slow("normal")])
+@pytest.mark.parametrize("shocks", ["laplace", "normal"])
 def test_coverage(mc, shocks):
     powers = [-1, -0.5, 0, 0.5, 1]
     truth = gm.ARFIMASpectrum(ar=[0.5]).variance_profile(powers).to_numpy()
@@ -59,7 +59,7 @@ def test_coverage(mc, shocks):
             np.abs(errors) < Z95 * np.array([v.predictability_bse, v.determinism_bse, test.bse]),
         ]
 
-    mc.coverage(trial, replications=300)
+    mc.coverage(trial, replications=3000)
 
 
 def test_size_of_the_comparison_and_the_contrast(mc):
@@ -75,7 +75,7 @@ def test_size_of_the_comparison_and_the_contrast(mc):
             balanced.test_ar_vs_ma().pvalue,
         )
 
-    mc.size(pvalues, replications=400, band=(0.035, 0.065))
+    mc.size(pvalues, replications=4000, band=(0.035, 0.065))
 
 
 @pytest.mark.parametrize(("process", "sign"), [("ar", -1), ("ma", 1)])
