@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,8 @@ MAX_VARIANCE_RATIO = 1e10
 _NEGLIGIBLE = 1e-14
 #: So many series are filtered at a time, which bounds the memory.
 _BATCH = 64
+#: A stretch of `shifted_innovations` holds about so many numbers.
+_STRETCH = 2**17
 
 
 class Predictor:
@@ -62,6 +65,21 @@ class Predictor:
                     acov, rows[batch, :head]
                 )
         return errors, variances
+
+    def reach(self, nobs: int) -> int:
+        """Return for how many periods an observation affects the one-step errors."""
+        weights, head = self._filter(nobs)
+        return max(weights.size, head)
+
+    def shifted_innovations(self, pattern: Array, starts: Array, nobs: int) -> Iterator[Array]:
+        """Yield, a stretch of time at once, the `innovations` of a pattern placed at each start."""
+        weights, head = self._filter(nobs)
+        width = _STRETCH // max(starts.size, 1)
+        if head:
+            yield from toeplitz.shifted_innovations(self._shape.acov(head), pattern, starts, width)
+        response = convolve(weights, pattern)
+        for first in range(head, nobs, width):
+            yield toeplitz.windows(response, first - starts, min(width, nobs - first))
 
     def whiten(self, values: Array) -> Array:
         """Return the standardised innovations about the generalised least-squares mean."""

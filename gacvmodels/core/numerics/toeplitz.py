@@ -11,7 +11,10 @@ half of the stages can be applied to the other half's input by FFT.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, linalg, signal
 from scipy.linalg.blas import drotm
 
@@ -26,6 +29,32 @@ def innovations(acov: Array, data: Array) -> tuple[Array, Array]:
     """Return the one-step prediction errors of each row of `data`, and their variances."""
     partial, errors, _ = _lattice(_signals(acov, data))
     return np.hstack([data[:, :1], errors[1:]]), _variances(acov, partial)
+
+
+def shifted_innovations(acov: Array, pattern: Array, starts: Array, width: int) -> Iterator[Array]:
+    """Yield the one-step errors of rows that are zero but for a `pattern` at their `starts`.
+
+    They come at most `width` times at once. The rows are never formed: the filter so far is
+    applied to the pattern alone, and each row reads the result at its own offset.
+    """
+    yield windows(pattern, -starts, 1)
+    own = _signals(acov, np.empty((0, acov.size)))
+    patterns = np.stack([np.r_[pattern, 0.0], np.r_[0.0, pattern]])[:, None]
+    transfer = np.eye(2)[..., None]
+    for first in range(0, acov.size - 1, width):
+        stop = min(first + width, acov.size - 1)
+        filtered = _product(transfer, patterns, first + pattern.size + 1)[:, 0]
+        rows = np.stack([windows(part, first + 1 - starts, stop - first) for part in filtered])
+        ahead = _product(transfer, own[..., :stop], stop)[..., first:]
+        _, errors, stages = _lattice(np.concatenate([ahead, rows], axis=1))
+        transfer = _product(stages, transfer, stop + 1)
+        yield errors[1:]
+
+
+def windows(values: Array, firsts: Array, width: int) -> Array:
+    """Return a row of `width` values from each first position, with zeros beyond the ends."""
+    every = sliding_window_view(np.pad(values, width), width)
+    return every[firsts.clip(-width, values.size) + width]
 
 
 def prediction_filter(acov: Array) -> tuple[Array, Array]:

@@ -56,6 +56,7 @@ class Outline(Stored):
     """What is known of the data once the observations are gone.
 
     `terms` lists the regressors of each term. With `implicit_mean` there is a constant besides.
+    `checksum` is that of the series alone. Older files lack that of the regressors.
     """
 
     sample: Sample
@@ -63,6 +64,7 @@ class Outline(Stored):
     terms: dict[str, list[str]]
     implicit_mean: bool
     missing: int = 0
+    regressors_checksum: int | None = None
 
 
 class Differenced(NamedTuple):
@@ -135,6 +137,11 @@ class ModelData(Stored):
         """The number of rows, missing ones included."""
         return self.series.nobs
 
+    @property
+    def trailing(self) -> int:
+        """The number of rows that were trimmed from the end."""
+        return max(self.series.trimmed - self.leading, 0)
+
     @cached_property
     def holes(self) -> Array:
         """The positions of the missing observations."""
@@ -151,10 +158,13 @@ class ModelData(Stored):
         terms = {name: [name] for name in self.names[: len(self.trend)]}
         for term, columns in self.regressors.terms.items():
             terms[term] = [self.regressors.names[column] for column in columns]
-        sample = self.series.sample()
-        return Outline(
-            sample, checksum(self.series.values), terms, self.implicit_mean, self.holes.size
-        )
+        of_series, of_regressors = self.checksums(self.nobs)
+        sample, missing = self.series.sample(), self.holes.size
+        return Outline(sample, of_series, terms, self.implicit_mean, missing, of_regressors)
+
+    def checksums(self, stop: int) -> tuple[int, int]:
+        """Return the checksums of the series and of the regressors, up to a position."""
+        return checksum(self.series.values[:stop]), checksum(self.regressors.matrix[:stop].ravel())
 
     def design_from(self, first: int, matrix: Array) -> Array:
         """Return the design from the position `first` on, given the user's regressors there."""

@@ -2,25 +2,60 @@
 
 from __future__ import annotations
 
+import numbers
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gacvmodels.core.exceptions import DataWarning, warn
 from gacvmodels.core.input.bad_values import is_missing_code
 from gacvmodels.core.input.frames import to_pandas
 from gacvmodels.core.input.series import as_column, as_floats, warn_of_missing_code
-from gacvmodels.core.times.future import future_index, joined_index
+from gacvmodels.core.times.future import comparable_times, future_index, joined_index
+from gacvmodels.core.times.reading import as_times
+from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data.dataset import ModelData, aligned
 from gacvmodels.models.data.formula import Formula
-from gacvmodels.models.data.labels import check_future_dates, extended_index
+from gacvmodels.models.data.labels import check_future_dates, count_steps, extended_index
 from gacvmodels.models.data.regressors import as_matrix
 
 _LAGGED_RESPONSE = (
     "Take the lags of the series out of the formula and let the spectrum carry them: lam=-1 is an "
     "autoregression, and gives the right errors at every horizon."
 )
+
+
+def count_forecasts(data: ModelData, steps: Any, exog: Data) -> int:
+    """Return the number of periods to forecast, which may be given by the last date."""
+    count = count_steps(data.series.index, steps)
+    if isinstance(steps, numbers.Number):
+        warn_if_end_was_trimmed(data, exog, "The forecasts")
+    return count
+
+
+def warn_if_end_was_trimmed(data: ModelData, rows: Data, subject: str) -> None:
+    """Warn that what follows the sample takes the place of the rows trimmed from its end.
+
+    `rows` are what the user passed for those periods. If they are labelled so, that is meant.
+    """
+    if not data.trailing:
+        return
+    index, rows = data.series.index, to_pandas(rows)
+    following = future_index(index, 1)
+    if isinstance(rows, pd.Series | pd.DataFrame) and len(rows):
+        dated = comparable_times(index, rows.index) is not None
+        if dated or rows.index[0] == following[0]:
+            return
+    dates = "" if as_times(index) is None else ", or name the periods by their dates"
+    warn(
+        f"{subject} start in {describe(following[0])}, inside the data, because the last "
+        f"{data.trailing} rows of {data.series.name} are incomplete and were trimmed. If that is "
+        f"meant, drop those rows before fitting{dates}.",
+        DataWarning,
+    )
 
 
 def future_design(data: ModelData, exog: Data, steps: int) -> Array:
@@ -57,6 +92,7 @@ def other_data(old: ModelData, endog: Data, exog: Data) -> ModelData:
 def longer_data(old: ModelData, endog: Data, exog: Data) -> ModelData:
     """Return `old` followed by new observations, validated as one series."""
     series = old.series
+    warn_if_end_was_trimmed(old, endog, "The new observations")
     if old.formula is not None:
         formula, past = _checked_formula(old), _past(old)
         new = _formula_rows(formula, endog, exog)
@@ -71,7 +107,8 @@ def longer_data(old: ModelData, endog: Data, exog: Data) -> ModelData:
     old.regressors.check_complete(np.where(np.isnan(new_values)[:, None], 0.0, new_rows))
     matrix = np.vstack([old.regressors.matrix, new_rows])
     data = _with_rows(old, whole, matrix if matrix.size else None, keep_end=old.allow_missing)
-    return replace(data, leading=old.leading)
+    series = replace(data.series, trimmed=data.series.trimmed + old.leading)
+    return replace(data, series=series, leading=old.leading)
 
 
 def check_exogenous(data: ModelData, task: str) -> None:
@@ -122,7 +159,7 @@ def _regressors_ahead(data: ModelData, exog: Data, index: pd.Index) -> Array:
             f"exog has {len(exog)} rows, but {steps} new periods were asked for. Pass one "
             "row for each."
         )
-    check_future_dates(exog, data.series.index, index)
+    check_future_dates(exog, data.series.index, index, data.trailing)
     if formula is None or not isinstance(exog, pd.DataFrame) or regressors.are_named_in(exog):
         return as_matrix(regressors.select(exog))
     return _formula_ahead(data, exog, index)

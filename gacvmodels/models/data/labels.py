@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from gacvmodels.core.arguments import as_length
+from gacvmodels.core.exceptions import DataWarning, warn
 from gacvmodels.core.times.future import comparable_times, future_index
 from gacvmodels.core.times.reading import as_times
 from gacvmodels.core.times.spacing import describe
@@ -71,11 +72,37 @@ def locate(index: pd.Index, key: Any, name: str) -> int:
     )
 
 
+def locate_end(index: pd.Index, key: Any, name: str) -> int:
+    """Return `locate`, with a warning if the key names a span, such as a month, of several rows."""
+    position, times = locate(index, key, name), as_times(index)
+    if not (
+        isinstance(key, str | pd.Period) and isinstance(times, pd.DatetimeIndex | pd.PeriodIndex)
+    ):
+        return position
+    try:
+        following = (pd.Period(key) + 1).start_time
+    except ValueError:  # it names a moment, not a span
+        return position
+    try:
+        last = locate(index, following, name) - 1
+    except ValueError:  # the dates cannot be continued so far
+        last = len(index) - 1
+    if last > position:
+        labels = extended_index(times, last + 1 - len(index))
+        warn(
+            f"{name}={key!r} stands for the first period in it, {describe(labels[position])}, "
+            f"where statsmodels would take the last. Pass {name}='{labels[last]}' for all of it, "
+            f"or {name}='{labels[position]}' to stop there.",
+            DataWarning,
+        )
+    return position
+
+
 def count_steps(index: pd.Index, steps: Any) -> int:
     """Return the number of periods to forecast, which may be given by the last date."""
     if isinstance(steps, numbers.Number):
         return as_length(steps, "steps", 1)
-    count = locate(index, steps, "steps") + 1 - len(index)
+    count = locate_end(index, steps, "steps") + 1 - len(index)
     if count < 1:
         raise ValueError(f"steps={steps!r} is within the sample. Give a later date.")
     return count
@@ -101,11 +128,15 @@ def check_aligned(given: pd.Index, wanted: pd.Index, what: str) -> None:
     if given.equals(wanted) or given.equals(numbered) or wanted.equals(numbered):
         return
     own, other = comparable_times(wanted, given) or (wanted, given)
-    _check_same(given, wanted, [one != two for one, two in zip(own, other, strict=True)], what)
+    differs = [one != two for one, two in zip(own, other, strict=True)]
+    _check_same(given, wanted, differs, what, "Give it the same index, or pass an array.")
 
 
-def check_future_dates(exog: Data, past: pd.Index, future: pd.Index) -> None:
-    """Refuse future regressors that are dated, but not with the dates of the forecasts."""
+def check_future_dates(exog: Data, past: pd.Index, future: pd.Index, trailing: int) -> None:
+    """Refuse future regressors that are dated, but not with the dates of the forecasts.
+
+    `trailing` rows were trimmed from the end of the series, whose labels are `past`.
+    """
     if not isinstance(exog, pd.Series | pd.DataFrame):
         return
     pair = comparable_times(past, exog.index)
@@ -119,20 +150,24 @@ def check_future_dates(exog: Data, past: pd.Index, future: pd.Index) -> None:
     ):
         return  # these are the numbers of the rows that follow, not years
     wanted = None if future[0] == len(past) else comparable_times(future, given)
+    remedy = f"Pass the rows that follow {describe(past[-1])}, in order."
+    if trailing:
+        remedy += f" The series ends there once its last {trailing} incomplete rows are trimmed."
     if wanted is not None:
-        _check_same(exog.index, future, list(wanted[0] != wanted[1]), "the forecasts")
+        _check_same(exog.index, future, list(wanted[0] != wanted[1]), "the forecasts", remedy)
     elif given[0] <= known[-1] or not given.is_monotonic_increasing:
         raise ValueError(
             f"exog is not aligned with the forecasts: its dates, from {describe(exog.index[0])}, "
-            f"do not follow the series, which ends in {describe(past[-1])}. Pass the rows that "
-            "follow it in order, or an array."
+            f"do not follow the series. {remedy}"
         )
 
 
-def _check_same(given: pd.Index, wanted: pd.Index, differs: list[bool], what: str) -> None:
+def _check_same(
+    given: pd.Index, wanted: pd.Index, differs: list[bool], what: str, remedy: str
+) -> None:
     if any(differs):
         row = differs.index(True)
         raise ValueError(
             f"exog is not aligned with {what}: its row {row} is {describe(given[row])}, not "
-            f"{describe(wanted[row])}. Give it the same index, or pass an array."
+            f"{describe(wanted[row])}. {remedy}"
         )

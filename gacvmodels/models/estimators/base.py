@@ -108,6 +108,8 @@ class Estimator(Stored, ABC):
             link_origin=origin,
             settings=self.settings(),
             notes=notes,
+            missing=likelihood.outline.missing,
+            regressors_checksum=likelihood.outline.regressors_checksum,
         )
 
     def count_parameters(self) -> int:

@@ -42,8 +42,9 @@ class Fit(Stored):
         sample mean, whose standard error is worked out from the spectrum when it is wanted.
     llf : float
         Of the series that the results hold.
-    sample, checksum
-        Of the series that was fitted, which ``append`` and ``apply`` leave behind.
+    sample, checksum, missing, regressors_checksum
+        Of the data that were fitted, which ``append`` and ``apply`` leave behind. The last two
+        are None in older files.
     link_origin : {"given", "estimated", "searched"}
         Where the main link came from. A searched one was chosen by order selection and then held.
     settings : dict
@@ -71,3 +72,9 @@ class Fit(Stored):
     notes: list[str]
     unidentified: list[str] = field(default_factory=list)
     usual: Fit | None = None
+    missing: int | None = None
+    regressors_checksum: int | None = None
+
+    def is_of(self, checksum: int, regressors_checksum: int | None) -> bool:
+        """Tell whether data with these checksums are those that were fitted."""
+        return checksum == self.checksum and self.regressors_checksum in (None, regressors_checksum)

@@ -13,7 +13,6 @@ from gacvmodels.core.robust.volatility import volatility_matters
 from gacvmodels.core.spectral.periodogram import fourier_frequencies
 from gacvmodels.core.typing import Array
 from gacvmodels.diagnostics.residuals import Residuals
-from gacvmodels.models.data.dataset import checksum
 from gacvmodels.models.estimators.fit import Fit
 from gacvmodels.models.likelihoods.base import Likelihood
 from gacvmodels.models.likelihoods.gls import sample_mean_bse
@@ -93,8 +92,22 @@ class FittedModel:
 
     @property
     def holds_fitted_data(self) -> bool:
-        """Whether the series is the one that was fitted, unlike after ``append`` or ``apply``."""
-        return self.fit.checksum == self.outline.checksum
+        """Whether the data are those that were fitted, unlike after ``append`` or ``apply``."""
+        return self.fit.is_of(self.outline.checksum, self.outline.regressors_checksum)
+
+    @property
+    def starts_with_fitted_data(self) -> bool:
+        """Whether the parameters come from these observations, as after ``append``."""
+        return self.fit.is_of(*self.likelihood.data.checksums(self.fit.sample.nobs))
+
+    @property
+    def count_fitted(self) -> int:
+        """The number of differences that the parameters were estimated from."""
+        nobs, missing = self.fit.sample.nobs, self.fit.missing
+        if missing is None:  # an older file, in which only the data can tell
+            holes = self.likelihood.data.holes
+            missing = int(np.sum(holes < nobs)) if self.starts_with_fitted_data else 0
+        return nobs - sum(self.specification.differences) - missing
 
     @cached_property
     def volatility_matters(self) -> bool:
@@ -109,9 +122,7 @@ class FittedModel:
         if self.fit.link_origin != "given":
             spec = replace(spec, lam=None, yule_walker=False)
         scores = finite_jacobian(spec, self.parameters.terms, fourier_frequencies(shocks.size))
-        # After append() the parameters still come from these observations, and after apply() not.
-        start = self.likelihood.data.series.values[: self.fit.sample.nobs]
-        estimated = checksum(start) == self.fit.checksum
+        estimated = self.starts_with_fitted_data
         return Residuals(
             shocks,
             scores if estimated else scores[:0],

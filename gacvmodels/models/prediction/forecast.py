@@ -48,6 +48,11 @@ class Forecast(Summarised):
         return pd.Series(self._mean, self._index, name="predicted_mean", copy=True)
 
     @property
+    def row_labels(self) -> pd.Index:
+        """The periods that are predicted."""
+        return self._index
+
+    @property
     def se_mean(self) -> pd.Series:
         """The standard deviations of the prediction errors."""
         return pd.Series(self._bse, self._index, name="mean_se", copy=True)

@@ -8,15 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gacvmodels.core.arguments import as_length, check_memory
+from gacvmodels.core.arguments import as_length
 from gacvmodels.core.numerics.matrices import inverse_root
 from gacvmodels.core.numerics.precision import Entries
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data import holes
 from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.data.extension import future_design
+from gacvmodels.models.prediction.skipping import skip_holes
 from gacvmodels.spectra.base import Spectrum, shape_of
 from gacvmodels.spectra.predictor import Predictor
+
+#: Impulses are forecast in batches of about so many numbers.
+_BATCH = 2**18
 
 
 class Prediction(NamedTuple):
@@ -70,17 +74,10 @@ class Forecaster:
         """Return the errors of predicting complete rows from their values outside the holes."""
         data, lost = self.data, self._differencing.lost
         differences = self._differencing.apply(rows)
-        if not data.holes.size:
-            errors, variances = self._predictor.innovations(differences)
+        if data.holes.size:
+            errors, variances = skip_holes(self._predictor, differences, data)
         else:
-            check_memory(4 * data.holes.size * data.nobs, f"{data.holes.size} missing values")
-            impulses = holes.echelon(data.holes, data.nobs, self._differencing)
-            white, variances = self._predictor.innovations(np.vstack([differences, impulses.rows]))
-            white /= np.sqrt(variances)
-            count = len(rows)
-            errors, widening = holes.skip_holes(white[:count], white[count:], impulses.starts)
-            errors, variances = errors * np.sqrt(variances), variances * widening
-            errors[:, impulses.unknown] = variances[impulses.unknown] = np.nan
+            errors, variances = self._predictor.innovations(differences)
         unknown = np.full((len(rows), lost), np.nan)
         return np.hstack([unknown, errors]), np.r_[unknown[0], variances]
 
@@ -150,13 +147,22 @@ class Forecaster:
         )
         mean = differencing.integrate(mean, past.values)
         if past.root.size:
-            errors = np.zeros((len(past.root), origin))
-            errors[:, self.data.holes[self.data.holes < origin]] = past.root.T
-            effects = self._predictor.forecast_rows(differencing.apply(errors), steps)
-            effects = differencing.integrate(effects, errors)
+            effects = past.root.T @ self._hole_effects(origin, steps)
             variance = variance + np.square(effects).sum(axis=0)
             paths = paths + hole_shocks @ effects
         return Prediction(self._sigma * mean, self._sigma * np.sqrt(variance)), self._sigma * paths
+
+    def _hole_effects(self, origin: int, steps: int) -> Array:
+        """Return how a unit more in each hole before `origin` would move the forecasts."""
+        differencing, missing = self._differencing, self.data.holes[self.data.holes < origin]
+        reach = self._predictor.reach(origin - differencing.lost) + differencing.lost
+        effects, size = np.zeros((missing.size, steps)), max(_BATCH // origin, 1)
+        for first in range(np.count_nonzero(missing < origin - reach), missing.size, size):
+            batch = slice(first, first + size)
+            impulses = (missing[batch, None] == np.arange(origin)).astype(float)
+            ahead = self._predictor.forecast_rows(differencing.apply(impulses), steps)
+            effects[batch] = differencing.integrate(ahead, impulses)
+        return effects
 
     def predict(self, first: int, origin: int, design: Array) -> Prediction:
         """Predict from `first` to the end of `design`, using the observations before `origin`."""

@@ -12,8 +12,17 @@ from gacvmodels.core.exceptions import DataWarning, warn
 from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Data, Seed
 from gacvmodels.models.data.dataset import ModelData
-from gacvmodels.models.data.extension import check_exogenous
-from gacvmodels.models.data.labels import count_steps, is_position, labels_between, locate
+from gacvmodels.models.data.extension import (
+    check_exogenous,
+    count_forecasts,
+    warn_if_end_was_trimmed,
+)
+from gacvmodels.models.data.labels import (
+    is_position,
+    labels_between,
+    locate,
+    locate_end,
+)
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.prediction.forecast import Forecast
 from gacvmodels.models.prediction.uncertainty import estimation_effects, widening
@@ -32,10 +41,10 @@ def get_prediction(
     index = data.series.index
     _warn_if_counting_from_trimmed(data, start=start, end=end)
     first = 0 if start is None else locate(index, start, "start")
-    last = max(data.nobs - 1, first) if end is None else locate(index, end, "end")
+    last = max(data.nobs - 1, first) if end is None else locate_end(index, end, "end")
     if last < first:
         raise ValueError(f"end={end!r} is before start={start!r}. Swap them.")
-    if isinstance(dynamic, bool | np.bool_):
+    if dynamic is None or isinstance(dynamic, bool | np.bool_):
         origin = first if dynamic else data.nobs
     elif is_position(index, dynamic):
         origin = first + as_int(dynamic, "dynamic")
@@ -65,7 +74,7 @@ def _warn_if_counting_from_trimmed(data: ModelData, **keys: Any) -> None:
 def get_forecast(fitted: FittedModel, steps: Any, exog: Data, uncertain: bool) -> Forecast:
     """Return the forecasts for a number of periods, or up to a date."""
     data = fitted.likelihood.data
-    stop = data.nobs + count_steps(data.series.index, steps)
+    stop = data.nobs + count_forecasts(data, steps, exog)
     return _predict(fitted, data.nobs, stop, data.nobs, exog, uncertain)
 
 
@@ -92,10 +101,8 @@ def _variance_correction(fitted: FittedModel) -> float:
 
     In a regression it gives the standard deviation of the t distribution that forecasts follow.
     """
-    lost = sum(fitted.specification.differences)
-    missing = fitted.outline.missing if fitted.holds_fitted_data else 0
-    nobs = fitted.fit.sample.nobs - lost - missing
-    return widening(nobs, fitted.regression.size + fitted.specification.shape_size + 2)
+    estimated = fitted.regression.size + fitted.specification.shape_size
+    return widening(fitted.count_fitted, estimated + 2)
 
 
 def interpolate(fitted: FittedModel) -> pd.DataFrame:
@@ -120,6 +127,7 @@ def simulate_paths(
     repetitions, generator = as_int(repetitions, "repetitions", 1), np.random.default_rng(rng)
     check_memory(12 * nobs * repetitions, f"{repetitions} paths of length {nobs}")
     if as_choice(anchor, "anchor", ("start", "end")) == "end":
+        warn_if_end_was_trimmed(data, exog, "The paths")
         first, draw = data.nobs, forecaster.continue_paths
     else:
         check_exogenous(data, "a simulation")

@@ -484,7 +484,8 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         start, end : int or date, optional
             The first and last period, by default those of the sample. An integer is a year if the
             index holds years. Otherwise it is a position, which counts from the first row that is
-            left once missing values are trimmed. A date stands for the first period from it.
+            left once missing values are trimmed. A date stands for the first period from it, so
+            a partial one such as "2021-03" in daily data draws a warning as `end`.
         dynamic : bool, int or date
             From where predictions stop using the observations: True for `start`, a year or a
             date, or another integer for that many periods after `start`. By default they are one
