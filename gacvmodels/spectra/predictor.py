@@ -34,6 +34,7 @@ class Predictor:
 
     def __init__(self, spectrum: Spectrum) -> None:
         self._shape = shape_of(spectrum)
+        self._latest_precision: Precision | None = None
 
     @cached_property
     def conditional(self) -> bool:
@@ -116,7 +117,9 @@ class Predictor:
 
     def precision(self, nobs: int) -> Precision:
         """Return the inverse of the autocovariance matrix, for a spectrum of finite variance."""
-        return Precision(self._shape.acov(self._filter(nobs)[1]), nobs)
+        if self._latest_precision is None or self._latest_precision.nobs != nobs:
+            self._latest_precision = Precision(self._shape.acov(self._filter(nobs)[1]), nobs)
+        return self._latest_precision
 
     def forecast_rows(self, rows: Array, steps: int) -> Array:
         """Return the forecasts of many series at once."""
