@@ -9,19 +9,28 @@ import pandas as pd
 
 from gacvmodels.core.arguments import as_int
 from gacvmodels.core.times.reading import as_times
+from gacvmodels.core.times.seasons import check_seasons
 from gacvmodels.core.times.spacing import period_unit
 
 _PER_YEAR = {"months": 12, "quarters": 4, "weeks": 52}
 _HOUR, _DAY, _WEEK = pd.Timedelta(hours=1), pd.Timedelta(days=1), pd.Timedelta(days=7)
 _YEAR = pd.Timedelta(days=365.25)
+#: Dates that fill this share of their steps skip no hour of every day.
+_FULL = 0.97
 
 
 def as_periods(period: Any, index: pd.Index) -> tuple[int, ...]:
-    """Return the seasonal periods in increasing order, from the argument or else the index."""
+    """Return the seasonal periods in increasing order, from the argument or else the index.
+
+    Dates that shift one of them draw a warning.
+    """
     if period is None:
-        return _calendar_periods(index)
-    given = period if isinstance(period, list | tuple | np.ndarray) else [period]
-    return tuple(sorted({as_int(value, "period", 1) for value in given} - {1}))
+        periods = _calendar_periods(index)
+    else:
+        given = period if isinstance(period, list | tuple | np.ndarray) else [period]
+        periods = tuple(sorted({as_int(value, "period", 1) for value in given} - {1}))
+    check_seasons(index, periods, "The series")
+    return periods
 
 
 def _calendar_periods(index: pd.Index) -> tuple[int, ...]:
@@ -36,10 +45,12 @@ def _calendar_periods(index: pd.Index) -> tuple[int, ...]:
     gaps = times[1:] - times[:-1]
     step = gaps.median()
     if step == _DAY:
-        return (times.day_of_week.nunique(),)
+        counts = np.bincount(times.day_of_week)
+        return (int(np.count_nonzero(counts >= counts.max() / 2)),)  # a stray Saturday is none
     # Dates that skip nights or weekends do not come round after a fixed number of rows. An hour
-    # may be skipped for daylight saving.
-    if gaps.max() > step + max(step / 10, _HOUR):
+    # may be skipped for daylight saving, and a few rows within the day may be absent.
+    nearly_full = step < _DAY and len(times) * step > _FULL * (times[-1] - times[0])
+    if gaps.max() > step + max(step / 10, _HOUR) and not (nearly_full and gaps.max() <= 5 * step):
         return ()
     if step > _WEEK:
         count = round(_YEAR / step)

@@ -11,6 +11,7 @@ from statsmodels.base.model import LikelihoodModel
 
 from gacvmodels.core.arguments import as_int
 from gacvmodels.core.storage import State, Stored
+from gacvmodels.core.times.seasons import check_seasons
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data.formula import Formula
 from gacvmodels.models.estimators.base import Estimator
@@ -146,6 +147,13 @@ class SpectralModel(Stored, LikelihoodModel):
 def estimator_of(model: SpectralModel) -> Any:
     """Return the estimator behind a model."""
     return model._estimator  # noqa: SLF001
+
+
+def warn_of_shifted_seasons(estimator: Estimator) -> None:
+    """Warn if the dates of data that a model has just been given shift one of its seasons."""
+    series = estimator.likelihood.data.series
+    periods = [season.period for season in estimator.specification.seasonal]
+    check_seasons(series.index, periods, series.name)
 
 
 def model_with(cls: type[_Model], estimator: Estimator) -> _Model:

@@ -11,7 +11,7 @@ from gacvmodels.core.arguments import as_bool, as_bounds, as_choice, as_int, as_
 from gacvmodels.core.robust.sandwich import as_cov_type
 from gacvmodels.core.spectral.tapers import Taper
 from gacvmodels.core.typing import Data
-from gacvmodels.models.base import SpectralModel
+from gacvmodels.models.base import SpectralModel, warn_of_shifted_seasons
 from gacvmodels.models.data.dataset import ModelData, as_trend
 from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.estimators.fit import Options
@@ -162,6 +162,7 @@ class GLCM(SpectralModel):
             chosen = WhittleLikelihood(*parts, window, taper_correction)
         estimator = MaximumLikelihood(chosen, (low, high))
         estimator.check_estimable()
+        warn_of_shifted_seasons(estimator)
         self._adopt(estimator)
 
     @classmethod

@@ -13,6 +13,7 @@ from gacvmodels.core.times.reading import as_times, is_text
 from gacvmodels.core.times.spacing import describe, gaps_in_days, month_counts
 from gacvmodels.core.times.stacking import find_stacking
 from gacvmodels.core.times.text import read_text
+from gacvmodels.core.times.timetable import restoring_call
 from gacvmodels.core.typing import Array
 
 _SPLIT_AT_COMMA = re.compile(r"[^;]*\d[^;]*;[-+]?[\d.]+")
@@ -22,10 +23,9 @@ _READ_AGAIN = (
     "Read them again with dayfirst=True (or without it, if it was given), or with an explicit "
     "format."
 )
-_RESTORE = (
-    'Restore the missing dates with asfreq(). GLCM(..., likelihood="exact") then fits the series '
-    "as it is; for anything else fill the values, for example with interpolate(), or use a "
-    "stretch without gaps."
+_ONCE_RESTORED = (
+    'GLCM(..., likelihood="exact") then fits the series as it is; for anything else fill the '
+    "values, for example with interpolate(), or use a stretch without gaps."
 )
 
 
@@ -212,14 +212,14 @@ def _check_spacing(index: pd.Index, times: pd.Index, name: str) -> None:
         )
     elif months is not None:
         skips = np.flatnonzero(gaps > gaps.min())
-        message = _gap_message(index, skips, gaps, name) + _other_reading(index, times)
+        message = _gap_message(index, times, skips, gaps, name) + _other_reading(index, times)
         if skips.size < gaps.size / 2:
             raise ValueError(message)
         warn(message, DataWarning)
     else:
         holes = find_holes(times) if isinstance(times, pd.DatetimeIndex) else _year_holes(times)
         if holes.size:
-            warn(_gap_message(index, holes, gaps, name), DataWarning)
+            warn(_gap_message(index, times, holes, gaps, name), DataWarning)
 
 
 def _gaps(times: pd.Index, months: Array | None) -> Array:
@@ -245,10 +245,11 @@ def _are_swapped_months(times: pd.Index, gaps: Array) -> bool:
     return bool(times.day.max() <= 12 and times.month.nunique() == 1)
 
 
-def _gap_message(index: pd.Index, rows: Array, gaps: Array, name: str) -> str:
+def _gap_message(index: pd.Index, times: pd.Index, rows: Array, gaps: Array, name: str) -> str:
     row = int(rows[np.argmax(gaps[rows])])
     others = f" (the longest of {rows.size})" if rows.size > 1 else ""
     return (
         f"{name} has a gap between {describe(index[row])} and {describe(index[row + 1])}{others}, "
-        f"and joining the two sides splices time. {_RESTORE}"
+        f"and joining the two sides splices time. Restore the missing dates with "
+        f"{restoring_call(index, times) or 'asfreq()'}. {_ONCE_RESTORED}"
     )

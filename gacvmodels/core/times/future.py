@@ -5,11 +5,20 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from gacvmodels.core.times.reading import as_times, in_style_of, is_text
-from gacvmodels.core.times.spacing import describe, infer_freq, month_counts, period_unit
+from gacvmodels.core.times.numerals import find_notation, read_numbers
+from gacvmodels.core.times.reading import as_times, in_style_of, is_text, local_clock
+from gacvmodels.core.times.spacing import (
+    describe,
+    infer_freq,
+    month_counts,
+    period_unit,
+    regenerates,
+)
 from gacvmodels.core.times.text import read_text
 
 _UNITS = ["s", "ms", "us", "ns"]
+#: The frequency that dates carry may have been inferred, so it is tried on this many of the last.
+_TRIED = 24
 
 
 def future_index(index: pd.Index, steps: int) -> pd.Index:
@@ -40,7 +49,9 @@ def _continue(times: pd.Index, steps: int) -> pd.Index | None:
 
 
 def _continue_dates(dates: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex | None:
-    freq = dates.freq or infer_freq(dates)
+    freq = dates.freq
+    if freq is None or not regenerates(freq, dates[-_TRIED:]):
+        freq = infer_freq(dates)
     if freq is not None:
         return pd.date_range(dates[-1], periods=steps + 1, freq=freq)[1:]
     months = month_counts(dates) if len(dates) > 1 else None
@@ -48,11 +59,12 @@ def _continue_dates(dates: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex | N
         return None
     # These are monthly dates that pandas cannot name: mid-month, or each last trading day.
     step = int(months[1] - months[0])
-    future = pd.DatetimeIndex(
-        [dates[-1] + pd.DateOffset(months=step * ahead) for ahead in range(1, steps + 1)]
+    day = int(dates.day.max())
+    if not (dates.day == np.minimum(day, dates.days_in_month)).all():
+        day = 31 if (dates.days_in_month - dates.day).max() <= 4 else dates[-1].day
+    return pd.DatetimeIndex(
+        [dates[-1] + pd.DateOffset(months=step * ahead, day=day) for ahead in range(1, steps + 1)]
     )
-    at_month_end = (dates.days_in_month - dates.day).max() <= 4 and dates.day.nunique() > 1
-    return future + pd.offsets.MonthEnd(0) if at_month_end else future
 
 
 def comparable_times(known: pd.Index, given: pd.Index) -> tuple[pd.Index, pd.Index] | None:
@@ -75,6 +87,14 @@ def comparable_times(known: pd.Index, given: pd.Index) -> tuple[pd.Index, pd.Ind
 
 
 def _read_beside(given: pd.Index, known: pd.Index, times: pd.Index) -> pd.Index | None:
+    if _is_years(known) and _is_years(given) and len(given) and not given.hasnans:
+        # A few numbers do not show their notation: 202001 may be a month or a week.
+        notation = find_notation(known)
+        if notation is not None and (alike := read_numbers(given, notation)) is not None:
+            return alike
+    is_local = isinstance(times, pd.DatetimeIndex) and times.tz is None
+    if is_local and local_clock(known) is not None and (clock := local_clock(given)) is not None:
+        return clock
     readings = read_text(given) if is_text(given) else []
     if len(readings) < 2:
         return as_times(given)
@@ -132,8 +152,7 @@ def joined_index(old: pd.Index, new: pd.Index) -> pd.Index:
         return _continued(old, times, len(new))
     written_alike = new.dtype == old.dtype and type(new[0]) is type(old[0])
     expected = _continue(times, len(new))
-    # A run of weekdays looks regular, but the next trading day may follow a holiday.
-    if expected is not None and getattr(expected, "freqstr", None) != "B":
+    if expected is not None and not _may_differ(times, expected, pair[1]):
         wanted, given = _as_one_type(expected, pair[1])
         if given[0] != wanted[0]:
             raise ValueError(
@@ -149,6 +168,19 @@ def joined_index(old: pd.Index, new: pd.Index) -> pd.Index:
         if not is_text(old) or (read is not None and read.equals(joined)):
             return old.append(new)
     return joined
+
+
+def _may_differ(times: pd.Index, expected: pd.Index, given: pd.Index) -> bool:
+    """Tell whether the expected dates are only a guess, which the given ones may correct."""
+    if not isinstance(expected, pd.DatetimeIndex):
+        return False
+    # A run of weekdays looks regular, but the next trading day may follow a holiday.
+    if expected.freqstr == "B" or isinstance(expected.freq, pd.offsets.BusinessHour):
+        return True
+    # Of monthly dates that follow no rule, such as each last trading day, only the month is known.
+    if expected.freq is not None or times.day.nunique() == 1 or given.dtype.kind != "M":
+        return False
+    return given[0] != expected[0] and f"{given[0]:%Y%m}" == f"{expected[0]:%Y%m}"
 
 
 def _continued(old: pd.Index, times: pd.Index | None, steps: int) -> pd.Index:

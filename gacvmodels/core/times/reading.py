@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import datetime
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gacvmodels.core.times.text import FIRST_YEAR, LAST_YEAR, read_text
+from gacvmodels.core.times.numerals import find_notation, read_numbers, write_numbers
+from gacvmodels.core.times.text import FIRST_YEAR, LAST_YEAR, OFFSET, read_text
 
 
 def as_times(index: pd.Index) -> pd.Index | None:
     """Return the dates, periods or years that an index stands for, or None if it has none.
 
-    Numbers count as time only if they look like years, ``YYYYMM`` or ``YYYYMMDD``. Others may be
-    the row numbers that sorting or filtering a frame leaves behind, whose order and gaps mean
+    Numbers count as time only if they look like years or follow a notation for dates. Others may
+    be the row numbers that sorting or filtering a frame leaves behind, whose order and gaps mean
     nothing.
     """
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
@@ -23,7 +25,9 @@ def as_times(index: pd.Index) -> pd.Index | None:
         return None
     if index.dtype.kind in "iuf":
         return _numbers_as_times(index)
-    label = _first_label(index)
+    label, clock = _first_label(index), local_clock(index)
+    if clock is not None and _keeps_local_time(index, clock):
+        return clock
     if isinstance(label, datetime.date | np.datetime64):
         return _objects_as_dates(index)
     if isinstance(label, pd.Period):
@@ -37,6 +41,23 @@ def as_times(index: pd.Index) -> pd.Index | None:
     return _numbers_as_times(numbers) if not numbers.hasnans else None
 
 
+def local_clock(index: pd.Index) -> pd.DatetimeIndex | None:
+    """Return the local times of labels that each carry an offset from UTC, or None for others."""
+    if index.dtype.kind not in "OU" or len(index) == 0 or not OFFSET.search(str(index[0])):
+        return None
+    labels = [OFFSET.sub(r"\1", str(label)) for label in index.to_numpy(dtype=object)]
+    readings = read_text(pd.Index(labels, dtype=object))
+    return readings[0].times if readings else None
+
+
+def _keeps_local_time(index: pd.Index, clock: pd.DatetimeIndex) -> bool:
+    """Tell whether the offset changes while the time of day does not, as it would in UTC."""
+    if (clock - clock.normalize()).nunique() > 1:
+        return False
+    offsets = (OFFSET.search(str(label)) for label in index.to_numpy(dtype=object))
+    return len({offset[2] for offset in offsets if offset}) > 1
+
+
 def is_text(index: pd.Index) -> bool:
     """Tell whether the labels are strings."""
     return len(index) > 0 and isinstance(_first_label(index), str)
@@ -45,16 +66,21 @@ def is_text(index: pd.Index) -> bool:
 def in_style_of(times: pd.Index, index: pd.Index) -> pd.Index:
     """Write times as `index` writes its own, so that the two align; text stays as times."""
     if not isinstance(times, pd.DatetimeIndex | pd.PeriodIndex):
-        narrow = isinstance(index.dtype, np.dtype) and index.dtype.itemsize < 4
-        return times if narrow else times.astype(index.dtype)
+        return _in_dtype(times, index.dtype)
     if index.dtype.kind in "iuf":
-        numbers = 100 * times.year.astype("int64") + times.month
-        if isinstance(times, pd.DatetimeIndex):
-            numbers = 100 * numbers + times.day
-        return pd.Index(numbers, dtype=index.dtype)
+        return _in_dtype(pd.Index(write_numbers(times, find_notation(index))), index.dtype)
     if isinstance(index.dtype, pd.ArrowDtype) and not is_text(index):
         return pd.Index(times.date if _holds_days(index) else times, dtype=index.dtype)
     return pd.Index(times.date) if _holds_days(index) else times
+
+
+def _in_dtype(numbers: pd.Index, dtype: Any) -> pd.Index:
+    """Return numbers in another type, unless it cannot hold them."""
+    if isinstance(dtype, pd.CategoricalDtype):
+        return numbers
+    if dtype.kind in "iu" and numbers.max() > np.iinfo(getattr(dtype, "numpy_dtype", dtype)).max:
+        return numbers
+    return numbers.astype(dtype)
 
 
 def _holds_days(index: pd.Index) -> bool:
@@ -74,18 +100,8 @@ def _objects_as_dates(index: pd.Index) -> pd.DatetimeIndex:
 
 def _numbers_as_times(index: pd.Index) -> pd.Index | None:
     low, high = index.min(), index.max()
-    if pd.isna(low):
+    if pd.isna(low) or low < FIRST_YEAR:
         return None
-    if low >= FIRST_YEAR and high <= LAST_YEAR:
-        return index
-    if low >= 100 * FIRST_YEAR and high <= 100 * LAST_YEAR and not index.hasnans:
-        year, month = np.divmod(index.to_numpy(dtype=np.int64), 100)
-        if month.min() >= 1 and month.max() <= 12:
-            ordinals = 12 * (year - 1970) + month - 1
-            return pd.PeriodIndex(pd.arrays.PeriodArray(ordinals, dtype=pd.PeriodDtype("M")))
-    if low >= 10_000 * FIRST_YEAR and high <= 10_000 * LAST_YEAR and not index.hasnans:
-        digits = index.to_numpy(dtype=np.int64).astype(str)
-        dates = pd.to_datetime(digits, format="%Y%m%d", errors="coerce")
-        if not dates.hasnans:
-            return dates
-    return None
+    if (notation := find_notation(index)) is not None:
+        return read_numbers(index, notation)
+    return index if high <= LAST_YEAR else None

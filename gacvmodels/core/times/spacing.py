@@ -16,8 +16,32 @@ _DAY = np.timedelta64(1, "D")
 
 
 def infer_freq(dates: pd.DatetimeIndex) -> Any:
-    """Return the offset between the dates, or None if pandas knows none that fits."""
-    return pd.DatetimeIndex(pd.DatetimeIndex(dates, freq=None), freq="infer").freq
+    """Return an offset that regenerates the dates, or None if none is found.
+
+    pandas infers some rules from a likeness alone. It takes the last Friday of each month for the
+    fourth, and any eight hours of each weekday for those from nine to five.
+    """
+    guess = pd.DatetimeIndex(pd.DatetimeIndex(dates, freq=None), freq="infer").freq
+    if guess is None:
+        return None
+    clock, rules = dates.tz_localize(None), [guess]
+    if isinstance(guess, pd.offsets.WeekOfMonth):
+        rules.append(pd.offsets.LastWeekOfMonth(weekday=guess.weekday))
+    elif isinstance(guess, pd.offsets.BusinessHour):
+        opening = clock[int(np.argmax(np.diff(wall_clock(clock)))) + 1]
+        closing = opening + pd.Timedelta(hours=8)
+        rules.append(pd.offsets.BusinessHour(start=f"{opening:%H:%M}", end=f"{closing:%H:%M}"))
+    return next((rule for rule in rules if regenerates(rule, clock)), None)
+
+
+def regenerates(rule: Any, dates: pd.DatetimeIndex) -> bool:
+    """Tell whether an offset leads from each date to the next; pandas never errs on a fixed one."""
+    if isinstance(rule, pd.offsets.Tick | pd.offsets.Day):
+        return True
+    clock = dates.tz_localize(None)
+    if type(rule) is pd.offsets.BusinessDay:  # which pandas adds far faster than it generates
+        return bool((clock[:-1] + rule == clock[1:]).all())
+    return bool((pd.date_range(clock[0], periods=len(clock), freq=rule) == clock).all())
 
 
 def as_instants(dates: pd.DatetimeIndex) -> Array:

@@ -1,13 +1,16 @@
-"""Dates written as text, read with the one format that suits the whole column."""
+"""Dates written as text, read with the format that suits the whole column."""
 
 from __future__ import annotations
 
+import itertools
 import re
 import warnings
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+
+from gacvmodels.core.times.month_names import in_english
 
 try:
     from pandas.tseries.api import guess_datetime_format
@@ -16,6 +19,8 @@ except ImportError:  # it became public in pandas 2.2
 
 #: Bare numbers outside this range are not taken for years.
 FIRST_YEAR, LAST_YEAR = 1000, 2300
+#: The end of a time of day, and its offset from UTC.
+OFFSET = re.compile(r"(:\d\d(?:\.\d+)?) ?(Z|[+-]\d\d:?\d\d)$")
 #: Up to this share of the labels may be strays, such as a row of totals, in a column of dates.
 _STRAYS = 0.1
 #: With two-digit years, the latest date of a column is taken to lie before this year.
@@ -28,14 +33,13 @@ _QUARTERS = (
     r"(?P<year>\d\d)[-:/. _]?Q(?P<quarter>[1-4])",
 )
 _CLOCK = re.compile(r"([T, ]+)\d\d?:\d\d(:\d\d)?(\.\d+)?(\s*[AP]M)?$", re.IGNORECASE)
-_OFFSET = re.compile(r":\d\d(\.\d+)? ?(Z|[+-]\d\d:?\d\d)$")
 #: The ends of "22nd", "Sept" and "Jan.".
 _ORNAMENTS = re.compile(r"(?<=\d)(st|nd|rd|th)\b|(?<=\bsep)t\b|(?<=[a-z]{3})\.", re.IGNORECASE)
 _FIELD = re.compile(r"(\d+|[A-Za-z]{3,})")
 
 
 class Reading(NamedTuple):
-    """One way to read a column; `date_format` is None for quarters and weeks."""
+    """One way to read a column; `date_format` is None if pandas has none that does it."""
 
     times: pd.Index
     date_format: str | None
@@ -46,10 +50,48 @@ def read_text(labels: pd.Index) -> list[Reading]:
 
     Labels that a reading cannot parse are missing in it.
     """
-    samples = list(dict.fromkeys(_tidy(labels[row]) for row in (0, len(labels) // 2, -1)))
-    if not any(re.search(r"\d\d", sample) for sample in samples):
+    if not any(re.search(r"\d\d", sample) for sample in _samples(labels)):
         return []
     text = pd.Index([_tidy(label) for label in labels.to_numpy(dtype=object)], dtype=object)
+    readings = _in_one_format(text)
+    if readings and not readings[0].times.hasnans:
+        return readings
+    english = in_english(list(text))
+    if english is not None and english != list(text):
+        text = pd.Index(english, dtype=object)
+        readings = [Reading(times, None) for times, _ in _in_one_format(text)] or readings
+        if readings and not readings[0].times.hasnans:
+            return readings
+    return _in_two_formats(text) or readings
+
+
+def _samples(labels: pd.Index) -> list[str]:
+    return list(dict.fromkeys(_tidy(labels[row]) for row in (0, len(labels) // 2, -1)))
+
+
+def _in_two_formats(text: pd.Index) -> list[Reading]:
+    """Read labels of two shapes, if one reading puts them in order and is better than any other."""
+    shapes = text.str.replace(r"\d\d?", "0", regex=True).str.replace("[A-Za-z]+", "a", regex=True)
+    if shapes.nunique() != 2:
+        return []
+    first = np.asarray(shapes == shapes[0])
+    rows = np.argsort(np.argsort(~first, kind="stable"))
+    found: list[pd.DatetimeIndex] = []
+    for one, other in itertools.product(_in_one_format(text[first]), _in_one_format(text[~first])):
+        if any(part.times.dtype.kind != "M" or part.times.tz for part in (one, other)):
+            continue
+        dates = one.times.append(other.times)[rows]
+        is_new = not any(dates.equals(known) for known in found)
+        if is_new and not dates.hasnans and dates.is_unique and _in_order(dates):
+            found.append(dates)
+    found.sort(key=_implausibility)
+    if len(found) > 1 and _implausibility(found[0]) == _implausibility(found[1]):
+        return []
+    return [Reading(dates, None) for dates in found[:1]]
+
+
+def _in_one_format(text: pd.Index) -> list[Reading]:
+    samples = _samples(text)
     periods = _quarters(text, samples)
     if periods is None:
         periods = _weeks(text, samples)
@@ -64,11 +106,23 @@ def read_text(labels: pd.Index) -> list[Reading]:
     readings = []
     for date_format in dict.fromkeys(found for label in samples for found in _formats(label)):
         dates = _parse(text, date_format, samples)
-        # "Mar-19" may be a day without a year, so it counts only if the months are in order.
-        doubtful = "%y" in date_format and "%d" not in date_format and not _in_order(dates)
-        if dates.isna().mean() <= _STRAYS and not doubtful:
+        if dates.isna().mean() <= _STRAYS and not _is_doubtful(dates, date_format):
             readings.append(Reading(dates, date_format))
     return sorted(readings, key=lambda reading: _implausibility(reading.times))
+
+
+def _is_doubtful(dates: pd.DatetimeIndex, date_format: str) -> bool:
+    """Tell whether a month and a two-digit year may be something else, such as a month and day."""
+    if "%y" not in date_format or "%d" in date_format:
+        return False
+    if "%m" not in date_format:
+        return not _in_order(dates)
+    # "01/15" counts only if months or quarters follow each other into another year.
+    known = dates.dropna()
+    steps = np.abs(np.diff(12 * known.year + known.month))
+    if known.year.nunique() < 2 or not _in_order(dates):
+        return True
+    return max(np.mean(steps == 1), np.mean(steps == 3)) < 0.95
 
 
 def _tidy(label: object) -> str:
@@ -131,7 +185,7 @@ def _formats_by_field(label: str) -> list[str]:
     fields, formats = pieces[1::2], []
     for order in {2: ("my", "ym"), 3: ("mdy", "dmy", "ymd")}.get(len(fields), ()):
         directives = [_directive(role, field) for role, field in zip(order, fields, strict=True)]
-        if "" not in directives and set(directives) != {"%y", "%m"}:
+        if "" not in directives:
             pieces[1::2] = directives
             formats.append("".join(pieces) + clock_format)
     # "May" is both a full name and an abbreviation.
@@ -151,7 +205,7 @@ def _directive(role: str, field: str) -> str:
 
 def _parse(text: pd.Index, date_format: str, samples: list[str]) -> pd.DatetimeIndex:
     # Offsets that change with daylight saving can share an index only in UTC.
-    zoned = "%z" in date_format.lower() or any(_OFFSET.search(sample) for sample in samples)
+    zoned = "%z" in date_format.lower() or any(OFFSET.search(sample) for sample in samples)
     dates = pd.DatetimeIndex(pd.to_datetime(text, format=date_format, errors="coerce", utc=zoned))
     if "%y" not in date_format or dates.hasnans:
         return dates
