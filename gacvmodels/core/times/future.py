@@ -90,7 +90,8 @@ def _read_beside(given: pd.Index, known: pd.Index, times: pd.Index) -> pd.Index 
     if _is_years(known) and _is_years(given) and len(given) and not given.hasnans:
         # A few numbers do not show their notation: 202001 may be a month or a week.
         notation = find_notation(known)
-        if notation is not None and (alike := read_numbers(given, notation)) is not None:
+        is_later = given.min() >= known.min()  # and so no row number
+        if notation and is_later and (alike := read_numbers(given, notation)) is not None:
             return alike
     is_local = isinstance(times, pd.DatetimeIndex) and times.tz is None
     if is_local and local_clock(known) is not None and (clock := local_clock(given)) is not None:
