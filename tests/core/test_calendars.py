@@ -90,6 +90,15 @@ def test_a_selection_and_its_fit_warn_once():
     assert len(caught) == 1
 
 
+def test_append_and_apply_name_an_absent_row():
+    y = noise(DAYS.delete(100))
+    res = seasonal(y.iloc[:90], 7).fit()
+    for extend, rows in ((res.append, y.iloc[90:]), (res.apply, y)):
+        with pytest.warns(gm.DataWarning, match="no row for 2021-04-14") as caught:
+            extend(rows)
+        assert len(caught) == 1
+
+
 def test_an_extra_row_is_named():
     with pytest.warns(gm.DataWarning, match="an extra row for 2000-01-08"):
         assert as_periods(None, WEEKDAYS.union(pd.DatetimeIndex(["2000-01-08"]))) == (5,)

@@ -21,7 +21,7 @@ from gacvmodels.core.typing import Array, Axes, Data, Figure, Seed
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.diagnostics.whitenoise import PortmanteauTest
-from gacvmodels.models.base import SpectralModel, estimator_of, model_with
+from gacvmodels.models.base import SpectralModel, estimator_of, model_with, warn_of_shifted_seasons
 from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.data.extension import longer_data, other_data
@@ -625,6 +625,7 @@ class SpectralResults(Summarised, LikelihoodModelResults):
 
     def _on(self, data: ModelData, refit: bool) -> SpectralResultsWrapper:
         estimator, fitted = self._estimator.with_data(data), self._fitted
+        warn_of_shifted_seasons(estimator)
         if as_bool(refit, "refit"):
             estimator = estimator.afresh()
             fit = estimator.fit(self._fit.options, self.params)
