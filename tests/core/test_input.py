@@ -195,6 +195,14 @@ def test_outliers_and_ordinary_nines_are_not_codes(recwarn):
         ("1'234.5", 1234.5),
         ("2.5*", 2.5),
         ("2.5 (p)", 2.5),
+        ("1201.3 kg", 1201.3),
+        ("1201 kg", 1201),
+        ("1,201.3 lbs.", 1201.3),
+        ("1.201,3", 1201.3),
+        ("-1.201,3 €", -1201.3),
+        ("1 201,3", 1201.3),
+        ("12,5%", 12.5),
+        ("1.201.300", 1201300),
     ],
 )
 def test_the_remedy_for_a_dressed_number_recovers_it(text, number):

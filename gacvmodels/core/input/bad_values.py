@@ -30,14 +30,37 @@ _CODES = frozenset(
 _FAR = 5
 
 _NUMBER = r"[-+]?(\d[\d,]*\.?\d*|\.\d+)"
+#: A comma is decimal after another separator, or if three digits do not follow it.
+_DECIMAL_COMMA = r"(\d{1,3}([.\s'’]\d{3})+,\d+|\d+,(\d\d?|\d{4,}))"
+_MONTH = r"(?i)\b(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)"
 #: Patterns of text that holds a number, each with the way to get at it.
 _REMEDIES = (
     (
-        r"[-+]?[\d.]*\d,[\d,.]+",
+        r"[-+]?[1-9]\d{0,2},\d{3}",
         "read the file with decimal=',' or thousands=',', whichever the comma means",
     ),
+    (
+        r"[-+]?\d{1,3}(,\d{2,3})*,\d{3}\.\d*|[-+]?\d{1,3}(,\d{2,3})+,\d{3}",
+        "read the file with thousands=','",
+    ),
+    # One number with a point in it would leave the whole column as text.
+    (
+        r"[-+]?\d+,\d+",
+        "read the file with decimal=',', and also thousands='.' if some numbers are like 1.201,3",
+    ),
+    (r"[-+]?\d{1,3}(\.\d{3}){2,}", "remove the thousands separator with .str.replace('.', '')"),
+    (r"[-+]?[\d.]+(,[-+]?[\d.]+){2,}|[-+]?\d*\.\d+,[-+]?\d*\.\d+", "read the file with sep=','"),
     (r".*;.*", "read the file with sep=';'"),
     (r".*\t.*", r"read the file with sep='\t'"),
+    (
+        r"(?i)[-+]?[\d.,]+\s*(k|m|b|t|bn|mn)",
+        "if the letters stand for thousands or millions, multiply them out; else remove them",
+    ),
+    (
+        rf"[-+]?[^\d.(+-]{{0,4}}[-+]?{_DECIMAL_COMMA}[^\d-]{{0,8}}",
+        r"keep the digits and the decimal comma with .str.replace('[^0-9,-]', '', regex=True)"
+        ".str.replace(',', '.')",
+    ),
     (rf"{_NUMBER}\s*%", "remove the sign with .str.rstrip('%'), and divide by 100 for fractions"),
     (
         rf"\(\D?{_NUMBER}\)",
@@ -93,19 +116,16 @@ def _remedy(cell: str) -> str:
     for pattern, remedy in _REMEDIES:
         if re.fullmatch(pattern, text):
             return remedy
-    if grouped := re.fullmatch(r"[-+]?\d{1,3}(([\s'’])\d{3})+([.,]\d+)?", text):
+    if grouped := re.fullmatch(r"[-+]?\d{1,3}(([\s'’])\d{3})+(\.\d+)?", text):
         return f"remove the thousands separator with .str.replace({grouped[2]!r}, '')"
-    if as_times(pd.Index([text])) is not None:
+    marked = re.fullmatch(rf"[-+]?([^\d.+-]{{0,4}}){_NUMBER}(\D{{0,8}})", text)
+    # A number with a unit can pass for a year, so it is a date only beside the name of a month.
+    if (not marked or re.search(_MONTH, text)) and as_times(pd.Index([text])) is not None:
         return "make the dates the index, with index_col= or set_index()"
-    if re.fullmatch(rf"{_NUMBER}\s*(k|m|b|t|bn|mn)", text, re.IGNORECASE):
-        return "if the letters stand for thousands or millions, multiply them out; else remove them"
-    if marked := re.fullmatch(rf"[-+]?([^\d.+-]{{0,4}}){_NUMBER}(\D{{0,8}})", text):
+    if marked:
         marks = "".join(dict.fromkeys(marked[1] + marked[3] + ("," if "," in text else "")))
-        if re.search(r",\d\d?\D*$", text):
-            return (
-                f"remove {(marked[1] + marked[3]).strip()!r}, and turn the decimal comma into '.'"
-            )
-        pattern = f"[{re.escape(marks)}]"
+        # A point among the marks, as in "lbs.", must not take the decimal point with it.
+        pattern = r"[^\d.]+\.?$|," if "." in marks else f"[{re.escape(marks)}]"
         return f"remove what is not part of it with .str.replace({pattern!r}, '', regex=True)"
     return (
         f"if it marks a missing value, read the file with na_values={cell!r}; if it is a "
