@@ -25,7 +25,7 @@ from gacvmodels.core.typing import Axes, Data, Figure, Seed
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.diagnostics.whitenoise import PortmanteauTest
-from gacvmodels.memory.assumptions import contradiction, fractional_residuals
+from gacvmodels.memory.assumptions import Contradiction, contradiction, fractional_residuals
 from gacvmodels.memory.estimators import Estimate, Estimator, Whittle
 from gacvmodels.memory.plots import draw_bandwidths, draw_periodogram
 from gacvmodels.memory.settings import LOCAL_METHODS, METHODS, MemorySettings, bandwidth_grid
@@ -110,6 +110,10 @@ class LongMemory(Summarised):
 
     Notes
     -----
+    At most one warning concerns ``d`` itself. If the series is not fractional noise and its local
+    estimate is stationary, that is the `SpecificationWarning`. Otherwise non-stationarity comes
+    first, and then the end of the range. The summary has the rest.
+
     ``"exact-local"`` subtracts the sample mean. If that gives a d above 3/4, where the mean is a
     poor estimate of the level, it subtracts the first observation instead.
 
@@ -186,31 +190,36 @@ class LongMemory(Summarised):
         self.pvalue = float(normal_pvalue(self.d / self.bse))
         self.sigma2 = self._estimator.prediction_variance(self.d)
         self._notes: list[str] = []
-        self._check_range()
-        self._check_assumptions()
+        self._check_estimate()
+        self._check_volatility()
 
-    def _check_range(self) -> None:
-        if self.d >= 0.5 and self.method == "exact-local":
-            self._notes.append(f"{self._sample.name} looks non-stationary, since d is 1/2 or more.")
-        elif self.d >= 0.5:
+    def _check_estimate(self) -> None:
+        """Note what is amiss with d, and warn of the cause alone."""
+        found = Contradiction()
+        if self._assumes_fractional_noise:
+            found = contradiction(self._estimator, self.d, self._sample, self.cov_type == "robust")
+        self._contradiction, at_edge = found.message, self.d in self._estimator.bounds
+        edge = f"d={self.d:g} is at the edge of the range searched."
+        nonstationary = f"{self._sample.name} looks non-stationary, since d is 1/2 or more."
+        if found.decisive:
+            warn(found.message, SpecificationWarning)
+        elif self.d >= 0.5 and self.method != "exact-local":
             self._notes.append(
-                f"{self._sample.name} looks non-stationary, since d is 1/2 or more. Use "
-                'method="exact-local", or estimate d for its differences and add one.'
+                f'{nonstationary} Use method="exact-local", or estimate d for its differences and '
+                "add one."
             )
             warn(self._notes[-1], NonStationaryWarning)
-        if self.d in self._estimator.bounds:
-            self._notes.append(
-                f"d={self.d:g} is at the edge of the range searched. Difference the series if d "
-                "is positive, or cumulate it if d is negative."
-            )
+        elif at_edge:
+            self._notes.append(f"{edge} {'Difference' if self.d > 0 else 'Cumulate'} the series.")
             warn(self._notes[-1], BoundaryWarning)
+        elif found.message:
+            warn(found.message, SpecificationWarning)
+        if self.d >= 0.5 and self.method == "exact-local":
+            self._notes.append(nonstationary)
+        if at_edge and not any(note.startswith(edge) for note in self._notes):
+            self._notes.append(edge)
 
-    def _check_assumptions(self) -> None:
-        if self._assumes_fractional_noise:
-            robust = self.cov_type == "robust"
-            self._contradiction = contradiction(self._estimator, self.d, self._sample, robust)
-        if self._contradiction:
-            warn(self._contradiction, SpecificationWarning)
+    def _check_volatility(self) -> None:
         if self._misled and not self._memory_is_beyond_doubt():
             d, bse, _ = self._estimator.robust(checking_draws(self.nobs))
             warn_if_verdict_changes("The test that d = 0", self.pvalue, normal_pvalue(d / bse))

@@ -18,7 +18,7 @@ from gacvmodels.core.robust.sandwich import as_cov_type
 from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.core.spectral.pooling import choose_pool
 from gacvmodels.core.typing import Array, Data, Seed
-from gacvmodels.memory.assumptions import contradiction
+from gacvmodels.memory.assumptions import Contradiction, contradiction
 from gacvmodels.memory.estimators import Estimator
 from gacvmodels.memory.settings import MemorySettings
 from gacvmodels.profile.inference import SANDWICH_NOTE, covariance_note
@@ -364,18 +364,19 @@ def _check(
     draws: Draws | None,
 ) -> list[str]:
     """Warn of what is amiss with the highest estimate, and return the summary's notes."""
-    if d >= 0.5 and settings.method != "exact-local":
+    found = Contradiction()
+    if settings.assumes_fractional_noise(sample.nobs):
+        named = replace(sample, name=f"the transform of {sample.name} with lam={lam:g}")
+        found = contradiction(estimator, d, named, draws is not None)
+    if d >= 0.5 and settings.method != "exact-local" and not found.decisive:
         warn(
             f"The absolute values of {sample.name} look non-stationary, since d reaches 1/2. "
             'Check that the series holds returns, not prices. If so, use method="exact-local".',
             NonStationaryWarning,
         )
-    notes = []
-    if settings.assumes_fractional_noise(sample.nobs):
-        named = replace(sample, name=f"the transform of {sample.name} with lam={lam:g}")
-        if message := contradiction(estimator, d, named, draws is not None):
-            warn(message, SpecificationWarning)
-            notes.append(message)
+    elif found.message:
+        warn(found.message, SpecificationWarning)
+    notes = [found.message] if found.message else []
     if draws is not None and settings.method != "profile":
         return [*notes, SANDWICH_NOTE]
     return [*notes, covariance_note(draws, draws is None and estimator.is_volatile)]
