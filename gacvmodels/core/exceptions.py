@@ -4,8 +4,13 @@ from __future__ import annotations
 
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from statsmodels.tools import sm_exceptions
+
+_causes: ContextVar[set[str] | None] = ContextVar("causes", default=None)
 
 
 class GacvWarning(UserWarning):
@@ -44,8 +49,23 @@ class SpecificationWarning(GacvWarning):
     """The data contradict the model that an estimate assumes."""
 
 
+@contextmanager
+def once_each(causes: set[str]) -> Iterator[None]:
+    """Skip the warnings whose cause, the first sentence, is in `causes`, and add the others'."""
+    token = _causes.set(causes)
+    try:
+        yield
+    finally:
+        _causes.reset(token)
+
+
 def warn(message: str, category: type[GacvWarning]) -> None:
     """Issue a warning that points at the first caller outside the package."""
+    if (causes := _causes.get()) is not None:
+        cause = message.partition(". ")[0]
+        if cause in causes:
+            return
+        causes.add(cause)
     level, frame = 1, inspect.currentframe()
     while frame is not None:
         package = frame.f_globals.get("__name__", "").partition(".")[0]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,7 +14,7 @@ from gacvmodels.core.arguments import (
     as_int,
     critical_value,
 )
-from gacvmodels.core.exceptions import BoundaryWarning, VolatilityWarning, warn
+from gacvmodels.core.exceptions import BoundaryWarning, VolatilityWarning, once_each, warn
 from gacvmodels.core.robust.sandwich import as_cov_type
 from gacvmodels.core.robust.volatility import VOLATILITY_NOTE, volatility_matters
 from gacvmodels.core.spectral.pooling import as_power
@@ -44,7 +44,9 @@ _ROBUST_NOTE = (
 class OrderSelection(Summarised):
     """Likelihoods and criteria over a grid of links and orders.
 
-    Each cell is that of the model with its link fixed.
+    Each cell is that of the model with its link fixed, so its criteria do not count the link.
+    Those of `fit` do. The summary gives both, and says if an autoregression or a moving average
+    among the cells does better once the link is counted.
 
     Attributes
     ----------
@@ -66,6 +68,7 @@ class OrderSelection(Summarised):
         "ic": "ic",
         "cov_type": "cov_type",
         "notes": "_notes",
+        "warned": "_warned",
         "order": "order",
         "lam": "lam",
         "power": "power",
@@ -73,6 +76,8 @@ class OrderSelection(Summarised):
     lam: float
     power: float
     cov_type = "nonrobust"
+    #: The causes of the warnings given, which `fit` does not repeat.
+    _warned: Collection[str] = ()
 
     def __init__(self, cells: Cells, ic: str, cov_type: str) -> None:
         self._grid, self._llf, self._notes = cells.grid, cells.llf, cells.notes
@@ -84,7 +89,9 @@ class OrderSelection(Summarised):
         self.model = cells.model_at(self.order, row, searched=self._link_searched)
         setattr(self, self._name, float(self._grid[row]))
         if self._link_searched and self._grid.size > 2 and row in (0, self._grid.size - 1):
-            self._notes.append(self._warn_at_edge())
+            with once_each(cells.warned):
+                self._notes.append(self._warn_at_edge())
+        self._warned = sorted(cells.warned)
         if cov_type == "robust":
             self._notes.append(_ROBUST_NOTE)
         elif self.order and volatility_matters(cells.shocks):
@@ -170,7 +177,8 @@ class OrderSelection(Summarised):
         """Fit the chosen order with its link estimated, over the range that was searched.
 
         The link then counts in the criteria, and the standard errors of a GLCM allow for it.
-        ``selection.model.fit()`` does neither, which flatters it by one parameter.
+        ``selection.model.fit()`` does neither, which flatters it by one parameter. A warning that
+        the selection gave is not repeated.
 
         Parameters
         ----------
@@ -203,7 +211,8 @@ class OrderSelection(Summarised):
         given = {name: value for name, value in options.items() if value is not None}
         if self._name == "power":
             given["rng"] = rng
-        return model.fit(**{"disp": disp, "cov_type": self.cov_type, **given})
+        with once_each(set(self._warned)):
+            return model.fit(**{"disp": disp, "cov_type": self.cov_type, **given})
 
     def to_frame(self) -> pd.DataFrame:
         """Return, for each order, the best link with its likelihood and criteria."""
@@ -237,7 +246,39 @@ class OrderSelection(Summarised):
         notes = [*self._notes, f"Each row shows the best {name}; * marks a criterion's choice."]
         if estimator.specification.differences or not estimator.specification.is_one_factor:
             notes.append(f"The model chosen is {estimator.specification.label()}.")
+        if self._link_searched:
+            notes += self._notes_on_counting_the_link()
         return Summary(f"{type(self.model).__name__} Order Selection", facts, {"": table}, notes)
+
+    def _notes_on_counting_the_link(self) -> list[str]:
+        """Return the criterion with the link counted, and any plain model that then beats it."""
+        name, ic = self._name, self.ic.upper()
+        charged = self._criterion(self.ic, self._counts + 1)[self.order].min()
+        notes = [
+            f"The table does not count {name} as a parameter, although it was searched for. "
+            f"Counting it, as fit() does, makes the {ic} of the choice {charged:.3f}."
+        ]
+        cells = self._criterion(self.ic).to_numpy()
+        lams = self._grid if name == "lam" else -self._grid
+        # At order 0 the link has no effect, so there is nothing to count.
+        rivals = [(cells[:, 0].min(), 0, 0)]
+        for row in np.flatnonzero(np.isclose(np.abs(lams), 1)):
+            rivals.append((cells[row].min(), int(cells[row].argmin()), row))
+        value, order, row = min(rivals)
+        if value >= charged:
+            return notes
+        rival, option = "Order 0", "max_order=0"
+        if order:
+            kind = "An autoregression" if lams[row] < 0 else "A moving average"
+            rival, option = f"{kind} of order {order}", f"{name}s=[{self._grid[row]:g}]"
+        if name == "power":
+            option += f", pool={self._estimator.pool}"  # the default depends on the powers
+        function = "glcm_select_order" if name == "lam" else "gyw_select_order"
+        return [
+            *notes,
+            f"{rival} then does better: its {ic} is {value:.3f}. To fit it, use "
+            f"{function}(..., {option}).fit().",
+        ]
 
     def plot(self, *, ax: Axes | None = None) -> Figure:
         """Plot each cell's distance from the best criterion.

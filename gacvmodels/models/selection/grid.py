@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gacvmodels.core.arguments import check_memory
-from gacvmodels.core.exceptions import ConvergenceWarning, warn
+from gacvmodels.core.exceptions import ConvergenceWarning, once_each, warn
 from gacvmodels.core.progress import check_duration, track
 from gacvmodels.core.typing import Array
 from gacvmodels.models.base import SpectralModel, estimator_of, model_with
@@ -29,16 +29,17 @@ def best_row(grid: Array, llf: Array) -> int:
 class Cells(ABC):
     """The likelihoods `llf`, with a row for each link of `grid` and a column for each order.
 
-    The `model` is that of the highest order.
+    The `model` is that of the highest order. `warned` holds the causes of warnings on its data.
     """
 
     grid: Array
     llf: Array
 
     def __init__(self, model: SpectralModel) -> None:
-        self.model, self.notes = model, list[str]()
+        self.model, self.notes, self.warned = model, list[str](), set[str]()
         self._estimator = estimator_of(model)
-        self._estimator.likelihood.screen()
+        with once_each(self.warned):
+            self._estimator.likelihood.screen()
 
     @abstractmethod
     def _estimator_at(self, order: int, row: int) -> Any:
@@ -100,7 +101,8 @@ class GLCMCells(Cells):
         if failures := sum(np.count_nonzero(~column.converged) for column in self._columns):
             self.notes.append(
                 f"{failures} of {self.llf.size} fits did not converge, so their likelihoods may be "
-                "too low. Use a taper, a lower max_order or links nearer zero."
+                "too low. Difference the series if it is not stationary. Otherwise use a lower "
+                "max_order, or lams nearer zero."
             )
             warn(self.notes[-1], ConvergenceWarning)
 
