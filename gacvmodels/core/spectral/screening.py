@@ -24,14 +24,33 @@ def looks_nonstationary(values: Array, periodogram: Periodogram) -> Array:
     return persistent | ((slow_share > 0.6) & (nobs >= 100))
 
 
-def warn_nonstationary(name: str) -> None:
-    """Warn that the named series does not look stationary."""
-    warn(
-        f"{name} looks non-stationary: it has a trend or a root near one. Difference it or "
-        "remove the trend, which a model does with diff=1 or trend='ct'; UnitRootTest helps to "
-        "decide.",
-        NonStationaryWarning,
-    )
+def one_more_difference(differences: tuple[int, ...], regressors: tuple[str, ...]) -> str:
+    """Return the options that difference a model once more, with a trend that survives it."""
+    option = f"diff={differences.count(1) + 1}"
+    if differences:
+        return f"{option} with trend=None" if "drift" in regressors else option
+    if {"const", "trend"} & set(regressors):
+        return f"{option} with trend='t'"
+    return f"{option}, with trend='t' if the series drifts"
+
+
+def warn_nonstationary(
+    name: str, differences: tuple[int, ...] = (), regressors: tuple[str, ...] = ()
+) -> None:
+    """Warn that the named series does not look stationary, despite what a model took from it."""
+    if differences or "trend" in regressors:
+        despite = "after differencing" if differences else "around its trend"
+        message = (
+            f"{name} looks non-stationary even {despite}. Use "
+            f"{one_more_difference(differences, regressors)}."
+        )
+    else:
+        message = (
+            f"{name} looks non-stationary: it has a trend or a root near one. Difference it, which "
+            "a model does with diff=1, and trend='t' for a drift. If UnitRootTest finds it "
+            "stationary around a trend, remove that instead, which a model does with trend='ct'."
+        )
+    warn(message, NonStationaryWarning)
 
 
 def screen(
@@ -41,14 +60,17 @@ def screen(
     *,
     leakage: bool = True,
     stationarity: bool = True,
+    differences: tuple[int, ...] = (),
+    regressors: tuple[str, ...] = (),
 ) -> None:
     """Warn if a series looks non-stationary or, failing that, if its periodogram leaks.
 
     Without a taper about ``variance / 2n`` leaks into every ordinate. That matters once it is a
-    fifth of the level of the quietest sixteenth of the band.
+    fifth of the level of the quietest sixteenth of the band. A model passes the lags of its
+    `differences` and the names of its `regressors`, so that it is not advised what it has.
     """
     if stationarity and looks_nonstationary(values, periodogram):
-        warn_nonstationary(name)
+        warn_nonstationary(name, differences, regressors)
     elif leakage and periodogram.size >= 16:
         width = max(periodogram.size // 16, 8)
         trough = pool_sums(periodogram.ordinates, width).min() / width

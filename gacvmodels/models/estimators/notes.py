@@ -6,18 +6,18 @@ import math
 
 from gacvmodels.core.arguments import critical_value
 from gacvmodels.core.exceptions import BoundaryWarning, ConvergenceWarning, warn
+from gacvmodels.core.spectral.screening import one_more_difference
 from gacvmodels.models.estimators.base import warn_at_edge
 from gacvmodels.models.likelihoods.base import Estimates
 from gacvmodels.models.optimise.one_factor.link import Path
 from gacvmodels.models.optimise.search import MAX_MEMORY
 from gacvmodels.models.specification import Specification
 from gacvmodels.report.summary import Interval
+from gacvmodels.spectra.autocovariance import radius
 from gacvmodels.spectra.factored import FactoredShape
+from gacvmodels.spectra.factors import Term
 
-_NOT_CONVERGED = (
-    "The fit did not converge, so the estimates may not maximise the likelihood. Raise maxiter, "
-    "lower the order, use a taper or bring lam nearer zero."
-)
+_NOT_CONVERGED = "The fit did not converge, so the estimates may not maximise the likelihood."
 _ON_BOUNDARY = (
     "The maximum is on the boundary: the polynomial has a unit root, so the spectrum has a pole "
     "or a zero. The usual theory does not hold, and the standard errors are only indicative."
@@ -26,10 +26,9 @@ _OVER_DIFFERENCED = (
     "A zero is common after differencing, and does not harm forecasts. It says that the trend or "
     "the seasonal pattern is fixed, so that a regressor could replace the difference."
 )
-_NEAR_POLE = (
-    "A root is as near the unit circle as a finite variance allows. Take the difference that it "
-    "stands for, or drop the factor if another one cancels it."
-)
+_NEAR_POLE = "A root is as near the unit circle as a finite variance allows."
+#: A root within this distance of one stands for a difference.
+_NEAR_ONE = 0.01
 #: The exact likelihood keeps d a little way from 1/2 even for a random walk.
 _NEAR_HALF = 0.49
 _MOST_POLES_NAMED = 3
@@ -39,8 +38,11 @@ def warn_about(estimates: Estimates, specification: Specification, converged: bo
     """Warn of a failed search or of estimates on a boundary, and return the messages."""
     notes = []
     if not converged:
-        warn(_NOT_CONVERGED, ConvergenceWarning)
-        notes.append(_NOT_CONVERGED)
+        remedy = "Raise maxiter. If that changes nothing, lower the order."
+        if difference := _difference_for(estimates.parameters.terms, specification):
+            remedy = f"The search stalls beside a root near one. Use {difference}."
+        notes.append(f"{_NOT_CONVERGED} {remedy}")
+        warn(notes[-1], ConvergenceWarning)
     boundaries = []
     if estimates.on_boundary:
         boundaries.append(_boundary_note(estimates, specification))
@@ -48,7 +50,8 @@ def warn_about(estimates: Estimates, specification: Specification, converged: bo
     if specification.d is None and d >= _NEAR_HALF:
         boundaries.append(
             f"d={d:.3f} is at the limit of stationarity, 1/2, so the memory is probably longer and "
-            f"its standard error means little. Use diff={specification.diff + 1} with d=None."
+            f"its standard error means little. Keep d=None, and use "
+            f"{one_more_difference(specification.differences, specification.regressors)}."
         )
     if specification.d is None and d <= -MAX_MEMORY:
         boundaries.append(
@@ -60,8 +63,20 @@ def warn_about(estimates: Estimates, specification: Specification, converged: bo
     return notes + boundaries
 
 
+def _difference_for(terms: list[Term], specification: Specification) -> str:
+    """Return the options for the difference that a peak's root near one stands for, if any."""
+    for term in terms:
+        if term.lam < 0 and max(1 + term.lam * term.a.sum(), 1 - radius(term)) < _NEAR_ONE:
+            if term.period > 1:
+                taken = specification.differences.count(term.period)
+                return f"diff={taken + 1} in the Seasonal of period {term.period}"
+            return one_more_difference(specification.differences, specification.regressors)
+    return ""
+
+
 def _boundary_note(estimates: Estimates, specification: Specification) -> str:
-    poles = FactoredShape(1.0, estimates.parameters.terms).poles
+    terms = estimates.parameters.terms
+    poles, difference = FactoredShape(1.0, terms).poles, _difference_for(terms, specification)
     sentences = [_ON_BOUNDARY]
     # Near a pole of memory d the density is the distance to the power -2d.
     memory = sorted((freq, -exponent / 2) for freq, exponent in poles.items() if exponent < 0)
@@ -72,10 +87,17 @@ def _boundary_note(estimates: Estimates, specification: Specification) -> str:
         sentences.append(f"It amounts to long memory, with {' and '.join(places)}.")
         if max(d for _, d in memory) >= 0.5:
             sentences.append("A memory of 1/2 or more is not stationary.")
-        elif memory[0][0] == 0 and specification.d == 0:
-            sentences.append("Use d=None to estimate it with a standard error.")
+            if difference:
+                sentences.append(f"Use {difference}.")
+        elif specification.d == 0 and FactoredShape(1.0, terms[:1]).poles.get(0.0, 0.0) < 0:
+            # Were the root kept beside d, the two would compete for the same peak.
+            sentences.append(
+                f"Use order={specification.order - 1} with d=None, which puts d in the root's "
+                "place and gives it a standard error."
+            )
     elif not poles:
-        sentences.append(_NEAR_POLE)
+        remedy = f"Use {difference}" if difference else "Model its cycle with regressors"
+        sentences.append(f"{_NEAR_POLE} {remedy}, or drop the factor if another one cancels it.")
     elif specification.differences:
         sentences.append(_OVER_DIFFERENCED)
     return " ".join(sentences)
@@ -120,7 +142,7 @@ class LinkInterval:
             return [self.remark()]
         notes = [f"The 95% likelihood-ratio interval for {self._name} is {self}."]
         if at_edge:
-            notes.append(warn_at_edge(self._name, self._best, "lam_bounds"))
+            notes.append(warn_at_edge(self._name, self._best, "lam_bounds (in a selection, lams)"))
         elif self.cut_short:
             notes.append(self.remark())
         return notes
