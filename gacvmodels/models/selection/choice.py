@@ -262,7 +262,7 @@ class OrderSelection(Summarised):
         lams = self._grid if name == "lam" else -self._grid
         # At order 0 the link has no effect, so there is nothing to count.
         rivals = [(cells[:, 0].min(), 0, 0)]
-        for row in np.flatnonzero(np.isclose(np.abs(lams), 1)):
+        for row in np.flatnonzero(np.isclose(np.abs(lams), 1)).tolist():
             rivals.append((cells[row].min(), int(cells[row].argmin()), row))
         value, order, row = min(rivals)
         if value >= charged:
