@@ -52,6 +52,36 @@ def test_agrees_with_whites_errors(rng, likelihood):
     assert_allclose(table["std err"][:2], peer.bse, rtol=0.01)
 
 
+def pulse(start, length, nobs=200):
+    return np.isin(np.arange(nobs), range(start, start + length)).astype(float)
+
+
+@pytest.mark.parametrize("likelihood", ["whittle", "exact"])
+@pytest.mark.parametrize(("at", "size"), [(50, 1), (150, 3)])
+def test_an_impulse_takes_the_variance_of_its_neighbours(rng, likelihood, at, size):
+    y = rng.choice([-1.0, 1.0], 200) * np.repeat([1, 3], 100)
+    res = robust(y, 0, exog=pulse(at, 1), likelihood=likelihood)
+    # The average variance counts as one neighbour in 25, which adds 8% to the calm error.
+    assert res.bse["x1"] == pytest.approx(size, rel=0.1)
+
+
+@quiet
+@pytest.mark.parametrize("likelihood", ["whittle", "exact"])
+@pytest.mark.parametrize("kind", ["Gaussian", "break"])
+def test_size_for_regressors_that_rest_on_few_observations(mc, likelihood, kind):
+    series = stream(mc.rng, kind, 200, ar=[0.5])
+    pulses = np.column_stack([pulse(40, 1), pulse(80, 3), pulse(150, 1), pulse(175, 6)])
+    steps = np.column_stack([pulse(60, 200), pulse(160, 200)])
+
+    def pvalues():
+        y, options = next(series), {"lam": -1, "likelihood": likelihood}
+        levels = robust(y, 1, exog=pulses, **options)
+        changes = robust(y.cumsum(), 1, exog=steps, diff=1, **options)
+        return np.r_[levels.pvalues.filter(like="x"), changes.pvalues.filter(like="x")]
+
+    mc.size(pvalues, replications=1500, band=(0.03, 0.08))
+
+
 @pytest.mark.parametrize(
     ("likelihood", "taper"), [("whittle", None), ("whittle", "dpss"), ("exact", None)]
 )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, ndimage
 
 from gacvmodels.core.robust.sandwich import remainder_variance, robust_covariance
 from gacvmodels.core.spectral.periodogram import fourier_frequencies
@@ -15,8 +15,10 @@ from gacvmodels.models.prediction.forecaster import Forecaster
 from gacvmodels.models.specification import Specification
 from gacvmodels.spectra.factors import Term
 
-#: An observation with more leverage than this fits its own residual, as an impulse dummy makes it.
-_FITTED_EXACTLY = 1 - 1e-8
+#: A coefficient that rests on this many observations owes about half its variance to them.
+_FEW = 8
+#: The weights of an observation's neighbours, which together are as precise as 35 observations.
+_NEIGHBOURS = np.exp(-0.5 * (np.arange(-40, 41) / 10) ** 2)
 
 
 def spectral_inflation(
@@ -53,18 +55,30 @@ def effective_count(
 
 
 def regression_inflation(forecaster: Forecaster) -> tuple[Array, Array]:
-    """Return what `spectral_inflation` does for the regression, by White's estimator (HC2)."""
+    """Return what `spectral_inflation` does for the regression, after White's estimator."""
     if not forecaster.data.design.shape[1]:
         return np.empty((0, 0)), np.empty((0, 0))
     basis, triangle = np.linalg.qr(forecaster.whitened_design())
     if is_constant(forecaster.data.differenced.design).all():
         # A lone mean or drift weighs the whole sample, so the average variance serves for it.
         return triangle, np.eye(1)
-    leverage = np.square(basis).sum(axis=1)
-    squares = np.square(forecaster.shocks) / np.mean(np.square(forecaster.shocks))
-    free = leverage < _FITTED_EXACTLY
-    variances = np.divide(squares, 1 - leverage, out=np.ones(squares.size), where=free)
+    variances = _shock_variances(forecaster.shocks, np.square(basis).sum(axis=1))
     return triangle, (basis.T * variances) @ basis
+
+
+def _shock_variances(shocks: Array, leverage: Array) -> Array:
+    """Return an estimate of each shock's variance, over the mean square of them all.
+
+    White's estimate (HC2) is the shock's own square over one minus its leverage. That serves if it
+    is averaged with many others, and about ``1 / leverage`` observations share a coefficient. As
+    they become few, the estimate gives way to the variance of the neighbours in time. Both are
+    unbiased if volatility is constant.
+    """
+    squares, freedom = np.square(shocks) / np.mean(np.square(shocks)), (1 - leverage).clip(0)
+    # The average variance counts as one more neighbour, in case all the others are fitted exactly.
+    sums = 1 + ndimage.convolve1d(np.array([squares, freedom]), _NEIGHBOURS, mode="constant")
+    borrowed = (_FEW * leverage) ** 4
+    return (squares + borrowed * sums[0] / sums[1]) / (freedom + borrowed)
 
 
 def robust_root(root: Array, *inflations: tuple[Array, Array]) -> Array:
