@@ -14,10 +14,17 @@ from gacvmodels.core.input.series import TimeSeries, as_series
 from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.core.spectral.screening import screen
 from gacvmodels.core.typing import Array, Axes, Data, Figure
-from gacvmodels.identify.joint import JointTest, autocorrelation_covariance
+from gacvmodels.identify.joint import (
+    JointTest,
+    autocorrelation_covariance,
+    autocorrelation_variances,
+)
 from gacvmodels.identify.regression import lag_triangles, robust_autocorrelation
 from gacvmodels.report import plots
 from gacvmodels.report.summary import Summarised, Summary, by_lag, interval_frame, normal_pvalue
+
+#: A variance has failed if it is this many times above, or below, both of two other estimates.
+_IMPLAUSIBLE = 2.0
 
 
 class _Correlogram(Summarised):
@@ -185,7 +192,13 @@ class _Correlogram(Summarised):
             f"The test at lag h is of {self._null}(h-1). The iid columns assume independent "
             "innovations; the others allow for changing volatility."
         )
-        return Summary(f"Robust {self._label}s", facts, {"": table}, [reading, *self._notes])
+        notes = [reading, *self._notes]
+        if disputed := _list_lags(((self.pvalues < 0.05) != (self.pvalues_iid < 0.05)).to_numpy()):
+            notes.append(
+                f"The two tests disagree at {disputed}. Prefer the robust one if volatility "
+                "changes. If it does not, the iid one is the more reliable in a short series."
+            )
+        return Summary(f"Robust {self._label}s", facts, {"": table}, notes)
 
     def plot(self, *, alpha: float = 0.05, ax: Axes | None = None) -> Figure:
         """Plot the correlogram with its `bands`.
@@ -243,10 +256,13 @@ class RobustACF(_Correlogram):
         lags = range(1, self.nlags + 1)
         self._values, robust = np.array([robust_autocorrelation(values, lag) for lag in lags]).T
         bartlett = (1 + 2 * np.cumsum(np.r_[0.0, self._values[:-1] ** 2])) / series.nobs
-        self._bse, self._bse_iid = np.sqrt([np.where(robust > 0, robust, bartlett), bartlett])
-        if replaced := ", ".join(map(str, 1 + np.flatnonzero(robust <= 0))):
+        mended = _mend_variances(values, robust, bartlett)
+        self._bse, self._bse_iid = np.sqrt([mended, bartlett])
+        if replaced := _list_lags(mended != robust):
             self._notes.append(
-                f"Bartlett's variance stands in where the robust one is not positive: {replaced}."
+                f"At {replaced} the robust variance is far too small or large, as its sum over a "
+                "window of lags can be. Bartlett's stands in for a small one. For a large one, the "
+                "greater of Bartlett's and a robust sum of squares does."
             )
 
     def _covariance(self, series: Array, lags: range, order: int | None) -> Array:
@@ -312,6 +328,34 @@ class RobustPACF(_Correlogram):
     def pacf(self) -> pd.Series:
         """The sample partial autocorrelations, by lag from 1."""
         return by_lag(self._values, "pacf", 1)
+
+
+def _list_lags(chosen: Array) -> str:
+    """Return the words for the lags that a mask from lag 1 picks, or nothing if it picks none."""
+    lags = 1 + np.flatnonzero(chosen)
+    return f"lag{'s' * (lags.size > 1)} {', '.join(map(str, lags))}" if lags.size else ""
+
+
+def _mend_variances(values: Array, robust: Array, bartlett: Array) -> Array:
+    """Return the robust variances of the autocorrelations, with those that failed replaced.
+
+    At lag h the robust variance sums products over a window of 2h - 1 lags, which leaves it only
+    about n / 2h degrees of freedom, so it can collapse. It also takes in 2h - 1 times the square
+    of the correlation under test, which keeps |z| below about √(n / 2h). Bartlett's variance and
+    the robust sum of squares have neither fault, and the second follows changing volatility.
+    """
+
+    def far_from(variances: Array) -> tuple[Array, Array]:
+        return robust < variances / _IMPLAUSIBLE, robust > variances * _IMPLAUSIBLE
+
+    low, high = far_from(bartlett)
+    suspect, squares = low | high, robust.copy()
+    suspect[0] = False  # lag 1 has no window
+    if suspect.any():
+        squares[suspect] = autocorrelation_variances(values, list(1 + np.flatnonzero(suspect)))
+    also_low, also_high = far_from(squares)
+    mended = np.where((robust <= 0) | (low & also_low), bartlett, robust)
+    return np.where(high & also_high, np.maximum(bartlett, squares), mended)
 
 
 def _partial_terms(values: Array, nlags: int, name: str) -> Iterator[Array]:

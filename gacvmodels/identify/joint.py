@@ -36,10 +36,22 @@ def autocorrelation_covariance(values: Array, lags: range, order: int | None) ->
         shocks = signal.lfilter([1.0], weights, values)
     terms = np.zeros((len(lags), values.size))
     for row, lag in zip(terms, lags, strict=True):
-        kernel = weights[:lag][::-1]
-        delay = lag - kernel.size + 1
-        row[delay:] = shocks[delay:] * np.convolve(values, kernel)[: values.size - delay]
+        regrouped = _regrouped(values, weights[:lag], shocks, lag)
+        row[-regrouped.size :] = regrouped
     return terms @ terms.T / (values @ values) ** 2
+
+
+def autocorrelation_variances(values: Array, lags: list[int]) -> Array:
+    """Return the diagonal of `autocorrelation_covariance` without an order, a lag at a time."""
+    weights, shocks = _pilot_moving_average(values, max(lags) - 1)
+    terms = (_regrouped(values, weights[:lag], shocks, lag) for lag in lags)
+    return np.array([term @ term for term in terms]) / (values @ values) ** 2
+
+
+def _regrouped(values: Array, weights: Array, shocks: Array, lag: int) -> Array:
+    """Return the uncorrelated terms at one lag, for the observations that have one."""
+    delay = lag - weights.size + 1
+    return shocks[delay:] * signal.convolve(values, weights[::-1])[: values.size - delay]
 
 
 def _pilot_moving_average(values: Array, order: int) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from statsmodels.datasets import elec_equip
 from statsmodels.tsa import stattools
 
 import gacvmodels as gm
@@ -27,6 +28,36 @@ def test_a_negative_variance_gives_way_to_bartletts(rng):
     assert (result.bse == result.bse_iid).any()
     assert (result.bse > 0).all()
     assert "Bartlett" in str(result)
+
+
+def test_a_seasonal_correlation_does_not_hide_in_its_own_variance():
+    acf = gm.RobustACF(np.log(paper_series("air_passengers")).diff().diff(12))
+    assert acf.acf[12] == pytest.approx(-0.39, abs=0.005)
+    assert acf.pvalues[12] < 0.001
+    assert "The two tests disagree at lag 3." in " ".join(str(acf).split())
+
+
+def test_a_collapsed_variance_gives_way_to_bartletts():
+    acf = gm.RobustACF(np.log(elec_equip.load().data.iloc[:, 0]).diff().diff(12))
+    assert acf.bse[17] == acf.bse_iid[17]
+    assert acf.pvalues[12] < 0.001
+
+
+def test_a_variance_that_volatility_explains_is_kept(rng):
+    z = rng.standard_normal(4000) * np.repeat([1, 10], [3600, 400])
+    acf = gm.RobustACF(z, nlags=3)
+    # The mean fourth power over the squared mean square, of the two standard deviations.
+    assert_allclose(acf.bse / acf.bse_iid, np.sqrt(1000.9) / 10.9, rtol=0.25)
+    assert "stands in" not in str(acf)
+
+
+def test_short_series_have_few_tiny_pvalues_and_find_a_seasonal_lag(mc):
+    def trial():
+        white = gm.RobustACF(mc.rng.standard_normal(50), nlags=12).pvalues[12]
+        seasonal = gm.RobustACF(arma(mc.rng, 131, ma=[0] * 11 + [-0.6]), nlags=12).pvalues[12]
+        return white < 0.001, seasonal < 0.05
+
+    mc.within(trial, 4000, np.transpose([(0, errors_around(0.001, 3, 4000)[1]), (0.97, 1)]), 4000)
 
 
 @pytest.mark.parametrize("nobs", [200, 9000])

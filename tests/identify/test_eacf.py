@@ -50,7 +50,9 @@ def test_matches_tsa(name):
 def test_first_row_is_the_robust_acf():
     result, acf = gm.RobustEACF(sunspots()), gm.RobustACF(sunspots(), nlags=14)
     assert_allclose(result.eacf.loc[0], acf.acf)
-    assert_allclose(result.bse.loc[0], acf.bse)
+    # The correlogram replaces the two variances that the solar cycle inflates.
+    assert "At lags 10, 11 the robust variance" in str(acf)
+    assert_allclose(np.delete(result.bse.loc[0], [9, 10]), acf.bse.drop([10, 11]))
     assert tuple(result.candidates.loc[1, ["p", "q"]]) == result.order
     assert str(result).count("[x]") + str(result).count("[o]") == 1
 
