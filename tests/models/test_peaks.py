@@ -101,6 +101,38 @@ def test_the_error_of_a_peak_does_not_depend_on_how_the_model_is_written(rng):
     assert_allclose(other.peaks()[RELEASED], one.peaks()[RELEASED], rtol=1e-3)
 
 
+@pytest.mark.parametrize(
+    "seasonal",
+    [
+        gm.Seasonal(12, lam=1),
+        gm.Seasonal(12, lam=1, diff=1),
+        gm.Seasonal(12, 2, lam=-1, diff=1),
+        [gm.Seasonal(12, lam=-1), gm.Seasonal(12, lam=1)],
+    ],
+    ids=str,
+)
+def test_gaps_between_seasonal_troughs_are_not_significant(rng, seasonal):
+    res = gm.GLCM(arma(rng, 400, ma=[0] * 11 + [-0.6]), 1, lam=1, seasonal=seasonal).fit()
+    peaks = res.peaks()
+    assert len(peaks) >= 5
+    assert (peaks["pvalue"] == 1).all()
+    assert "significant at 5%, " not in notes(res)
+    assert "Significant peak" not in res.plot_spectrum().axes[0].get_legend_handles_labels()[1]
+
+
+def test_a_cycle_is_found_among_seasonal_troughs(rng):
+    y = arma(rng, 600, ar=[1.8 * np.cos(2 * np.pi / 8), -0.81], ma=[0] * 11 + [-0.6])
+    peaks = gm.GLCM(y, 2, lam=-1, seasonal=gm.Seasonal(12, lam=1)).fit().peaks()
+    assert len(peaks) > 1
+    assert peaks["period"][peaks["pvalue"] < 0.05].tolist() == [pytest.approx(8, rel=0.05)]
+
+
+def test_a_negative_seasonal_autoregression_has_peaks_of_its_own(rng):
+    y = arma(rng, 400, ar=[0] * 11 + [-0.7])
+    peaks = gm.GLCM(y, 0, seasonal=gm.Seasonal(12, lam=-1)).fit().peaks()
+    assert_allclose(np.sort(peaks["period"][peaks["pvalue"] < 0.001]), 24 / np.arange(11, 0, -2))
+
+
 def test_a_yearly_factor_in_daily_data(rng):
     y = arma(rng, 2500, ar=[0] * 364 + [0.5])
     res = gm.GLCM(y, 1, lam=-1, seasonal=gm.Seasonal(365, lam=-1)).fit()
@@ -144,7 +176,9 @@ def test_words(rng):
         gm.GLCM(sunspots(), 9, lam=-1, diff=1).fit()
     )
     assert "peak" not in notes(airline)
-    assert "Seasonal differencing itself" in describe_peaks(fitted_of(airline), 0.05)
+    assert "only gaps between the seasonal troughs" in describe_peaks(fitted_of(airline), 0.05)
+    long = gm.GLCM(y, 13, lam=-1, seasonal=gm.Seasonal(12, 0, diff=1)).fit()
+    assert "Seasonal differencing itself" in " ".join(repr(long.peaks()).split())
 
 
 @pytest.mark.parametrize("order", [1, 8])

@@ -129,3 +129,12 @@ def test_the_plot_names_the_three_powers(rng):
     ticks = " ".join(label.get_text() for label in fig.axes[0].get_xticklabels()).split()
     assert {"interpolation", "prediction", "variance"} <= set(ticks)
     assert fig.axes[0].get_title()
+
+
+def test_normalised_profiles_cannot_tell_where_the_peaks_lie_and_say_so(rng):
+    y = gm.ARFIMASpectrum(ar=[0.7]).simulate(1000, rng=rng)
+    # Alternating the signs turns the coefficient into -0.7, and mirrors the periodogram.
+    first, second = gm.VarianceProfile(y), gm.VarianceProfile(y * (-1) ** np.arange(1000))
+    shapes = first.compare(second, normalise=True)
+    assert shapes.pvalue > 0.5
+    assert "equally uneven" in " ".join(str(shapes.summary()).split())

@@ -183,3 +183,11 @@ def test_a_second_panel_on_a_shared_axis_is_not_clipped():
     limits = gm.GACF(y, power=3, nlags=8).conf_int().iloc[1:]
     low, high = axes[1].get_ylim()
     assert low < limits["lower"].min() < limits["upper"].max() < high
+
+
+def test_the_power_profile_shades_its_interval(rng):
+    profile = gm.GeneralisedYuleWalker(arma(rng, 400, ar=[0.8]), 1, power=1).fit().profile()
+    ax = profile.plot(alpha=0.1).axes[0]
+    (span,) = (patch for patch in ax.patches if patch.get_label() == "90% interval")
+    drawn = span.get_window_extent().transformed(ax.transData.inverted())
+    assert_allclose(drawn.intervalx, profile.conf_int(0.1))

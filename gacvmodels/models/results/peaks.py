@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import textwrap
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -57,7 +58,7 @@ def peak_table(fitted: FittedModel, alpha: float) -> pd.DataFrame:
         low, high = SlopeTest(fitted, freq).flat_around(freq, critical)
     with np.errstate(divide="ignore"):
         table["period lower"], table["period upper"] = 2 * np.pi / high, 2 * np.pi / low
-    if (table["pvalue"] < alpha).any():
+    if (table["pvalue"] < alpha).any() and not _caveat(fitted):
         return table
     return _PeakTable.of(table, _verdict(fitted, table, alpha))
 
@@ -81,6 +82,7 @@ def tested_peaks(fitted: FittedModel) -> pd.DataFrame:
     if freq.size:
         order = np.argsort(freq)
         pvalues[order] = _pvalues(fitted, freq[order], density[order])
+        pvalues = np.maximum(pvalues, _pvalues_without_troughs(fitted, freq))
     table = pd.DataFrame(
         {
             "frequency": freq,
@@ -92,6 +94,41 @@ def tested_peaks(fitted: FittedModel) -> pd.DataFrame:
         }
     )
     return table.sort_values("density", ascending=False, ignore_index=True).rename_axis("peak")
+
+
+def _trough_coefficients(fitted: FittedModel) -> list[str]:
+    """Return the coefficients of the seasonal factors that cut troughs at their own frequencies.
+
+    The factors of one period are judged together. Autoregressive ones that are low there have
+    sharp peaks of their own in between, unless they only make up for a seasonal difference.
+    """
+    spec, terms = fitted.specification, fitted.parameters.terms
+    names = []
+    for period in {block.period for block in spec.blocks} - {1}:
+        own = [term for term in terms if term.period == period]
+        low = spec.log_gain(own, 0.0, np.zeros(1))[0] < 0
+        if low and (period in spec.differences or any(term.lam >= 0 for term in own)):
+            names += [name for b in spec.blocks if b.period == period for name in b.names]
+    return names
+
+
+def _pvalues_without_troughs(fitted: FittedModel, freq: Array) -> Array:
+    """Return the p-value of each maximum in the model without its seasonal troughs, if it has any.
+
+    Between two troughs there is always a maximum, which is no evidence of a cycle. So each peak of
+    the rest of the model vouches for the maximum that is nearest, and the others get a one.
+    """
+    spec, fit = fitted.specification, fitted.fit
+    rows = spec.positions(_trough_coefficients(fitted))
+    if not rows:
+        return np.zeros(freq.size)
+    params, root = fit.params.copy(), fit.root.copy()
+    params[rows], root[rows] = 0.0, 0.0
+    rest = replace(fit, params=params, root=root, spectrum=spec.spectrum(spec.split(params)))
+    peaks, pvalues = tested_peaks(FittedModel(fitted.likelihood, rest)), np.ones(freq.size)
+    nearest = np.abs(freq[:, None] - peaks["frequency"].to_numpy()).argmin(axis=0)
+    np.minimum.at(pvalues, nearest, peaks["pvalue"].to_numpy())
+    return pvalues
 
 
 def _pvalues(fitted: FittedModel, freq: Array, density: Array) -> Array:
@@ -158,11 +195,13 @@ def _verdict(fitted: FittedModel, table: pd.DataFrame, alpha: float) -> str:
     level, found = f"{100 * alpha:g}%", table[table["pvalue"] < alpha]
     if found.empty:
         best = table.loc[table["pvalue"].idxmin()]
-        return (
-            f"{subject} has no peak that is significant at {level}. The clearest, at "
-            f"{format_period(best['period'])} {unit}, has {describe_pvalue(best['pvalue'])}."
-        )
-    if len(found) == 1:
+        text = f"{subject} has no peak that is significant at {level}."
+        if best["pvalue"] < 1:
+            text += (
+                f" The clearest, at {format_period(best['period'])} {unit}, has "
+                f"{describe_pvalue(best['pvalue'])}."
+            )
+    elif len(found) == 1:
         peak = found.iloc[0]
         text = (
             f"{subject} has a significant peak at a period of {format_period(peak['period'])} "
@@ -175,9 +214,16 @@ def _verdict(fitted: FittedModel, table: pd.DataFrame, alpha: float) -> str:
             f"{subject} has {len(found)} peaks that are significant at {level}, {which} periods "
             f"of {', '.join(others)} and {last} {unit}."
         )
-    if any(lag > 1 for lag in spec.differences):
-        text += " Seasonal differencing itself leaves peaks between the seasonal frequencies."
-    return text
+    return text + _caveat(fitted)
+
+
+def _caveat(fitted: FittedModel) -> str:
+    """Return a sentence on the maxima that seasonal troughs leave, if the model has such."""
+    if _trough_coefficients(fitted):
+        return " Maxima that are only gaps between the seasonal troughs have a p-value of 1."
+    if any(lag > 1 for lag in fitted.specification.differences):
+        return " Seasonal differencing itself leaves peaks between the seasonal frequencies."
+    return ""
 
 
 def format_period(period: float) -> str:

@@ -28,7 +28,8 @@ class PowerProfile(LinkProfile):
 
     `llf` is the likelihood of the moment estimates, which depends on the pool and dips where their
     centring sets in. So `conf_int` and `test` maximise the likelihood of the same spectrum at each
-    power, as `GLCM` does. The first call takes as long as a `GLCM` with ``lam=None``.
+    power, as `GLCM` does, and `plot` shades that interval. The first of these calls takes as long
+    as a `GLCM` with ``lam=None``.
 
     Attributes
     ----------
@@ -59,6 +60,15 @@ class PowerProfile(LinkProfile):
             )
         return self._maximiser.profile("lam", self._options, also_robust=self._volatile)
 
+    def _interval(self, alpha: float) -> LinkInterval:
+        """Return the interval in terms of ``lam = -power``."""
+        return LinkInterval(self._maximised.path, "lam", self._maximised.correction, alpha)
+
+    def _mark_interval(self, ax: Axes, alpha: float) -> None:
+        if self._grid.size > 1:
+            lower, upper = self._interval(alpha).limits
+            plots.draw_interval(ax, (-upper, -lower), alpha)
+
     def conf_int(self, alpha: float = 0.05) -> Interval:
         """Return the span of the powers that `test` does not reject.
 
@@ -75,7 +85,7 @@ class PowerProfile(LinkProfile):
             A pair ``(lower, upper)``. A limit beyond the range searched is given as that end of
             the range, with a `BoundaryWarning`.
         """
-        interval = LinkInterval(self._maximised.path, "lam", self._maximised.correction, alpha)
+        interval = self._interval(alpha)
         searched = f"range searched, [{self._grid[0]:g}, {self._grid[-1]:g}]"
         if interval.unidentified:
             warn(

@@ -211,7 +211,13 @@ class ProfileComparison(HypothesisTest):
             for title, frame in frames.items()
         }
         notes = ["The ratio is the second over the first. The samples must be independent."]
-        if not self.normalise:
+        if self.normalise:
+            notes.append(
+                "This tests whether the spectra are equally uneven, not whether their peaks lie at "
+                "the same frequencies: AR(1) coefficients of 0.7 and -0.7 give the same profile. "
+                "To compare the dynamics, fit a GLCM to each sample."
+            )
+        else:
             notes.append(
                 "A change of scale alone rejects this null hypothesis. To compare only the shapes "
                 "of the profiles, use normalise=True."

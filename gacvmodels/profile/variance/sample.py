@@ -293,9 +293,11 @@ class VarianceProfile(Summarised):
             The powers tested jointly; by default -1, 0 and 1, as far as both pools allow. More
             than a few add little, since neighbouring estimates are almost perfectly correlated.
         normalise : bool
-            Whether to divide each profile by its variance first. Use it to ask whether
-            predictability changed. Without it the samples must be in the same units, and a
-            change of scale alone is enough to reject.
+            Whether to divide each profile by its variance first. That tests whether the two
+            spectra are equally uneven, and so whether predictability changed. It is no general
+            test of the dynamics: a profile ignores the frequencies at which the peaks lie, so
+            AR(1) coefficients of 0.7 and -0.7 give the same one. Without it the samples must be
+            in the same units, and a change of scale alone is enough to reject.
 
         Returns
         -------
