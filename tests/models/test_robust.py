@@ -61,8 +61,8 @@ def pulse(start, length, nobs=200):
 def test_an_impulse_takes_the_variance_of_its_neighbours(rng, likelihood, at, size):
     y = rng.choice([-1.0, 1.0], 200) * np.repeat([1, 3], 100)
     res = robust(y, 0, exog=pulse(at, 1), likelihood=likelihood)
-    # The average variance counts as one neighbour in 25, which adds 8% to the calm error.
-    assert res.bse["x1"] == pytest.approx(size, rel=0.1)
+    # The neighbours weigh 24 in all, and the average variance of 5 counts as one more.
+    assert res.bse["x1"] == pytest.approx(np.sqrt((24 * size**2 + 5) / 25), rel=0.05)
 
 
 @quiet
