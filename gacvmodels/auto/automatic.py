@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from gacvmodels.auto.history import WILD, History
+from gacvmodels.auto import doubts
+from gacvmodels.auto.candidates import LONG_PERIOD
+from gacvmodels.auto.history import History
 from gacvmodels.auto.options import Options
 from gacvmodels.auto.periods import as_periods
 from gacvmodels.auto.results import AutoGLCMResults
 from gacvmodels.auto.weighting import compare, usable_periods
 from gacvmodels.core.exceptions import DataWarning, warn
-from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Data
 
 
@@ -57,7 +58,8 @@ def auto_glcm(
     Warns
     -----
     DataWarning
-        If a value is skipped, or if the last change is five times as large as any other.
+        If a value is skipped, if the series ends with a wild change or has a shock near its end, if
+        it plainly has a period that the forecasts omit, or if it is too short for a given period.
 
     See Also
     --------
@@ -81,33 +83,26 @@ def auto_glcm(
     periods = usable_periods(history, wanted)
     comparison = compare(history, periods, options)
 
-    notes = _data_warnings(history)
-    for note in notes:
-        warn(note, DataWarning)
-    notes += [
-        f"The series is too short to show a cycle of {skipped} observations, so none was tried."
+    errors = comparison.best.forecaster(history).standardised
+    warnings, notes = doubts.wild_values(history, errors, periods), []
+    if period is None and not wanted:
+        warnings += doubts.missed_period(history, errors, comparison.best.candidate.log, options)
+    for tried in periods:
+        # A short period that loses is most likely absent. A long one loses even if it is there.
+        is_dropped = period is not None and tried > LONG_PERIOD and not comparison.uses(tried)
+        warnings += doubts.omitted_period(history, errors, tried, is_dropped)
+    too_short = [
+        f"The series is too short to show a cycle of {skipped} observations, so none was tried. "
+        f"Leave {skipped} out of period; period=1 stands for none."
         for skipped in wanted
         if skipped not in periods
     ]
+    (notes if period is None else warnings).extend(too_short)
     notes += [
         f"The regressor {name} is left out, since in the sample it adds only a constant."
         for column, name in enumerate(regressors.names)
         if column not in history.columns
     ]
-    return AutoGLCMResults(history, comparison, periods, notes)
-
-
-def _data_warnings(history: History) -> list[str]:
-    series, notes = history.given.series, []
-    if history.outlier is not None:
-        notes.append(
-            f"The value {series.values[history.outlier]:g} of {series.name} at "
-            f"{describe(series.index[history.outlier])} is treated as missing, since it jumps over "
-            f"{WILD:g} times as far as any other. Pass skip_outlier=False to keep it."
-        )
-    if history.ends_wildly:
-        notes.append(
-            f"The last change in {series.name} is over {WILD:g} times as large as any other, and "
-            "the forecasts depend on whether it lasts. If the last value is wrong, drop it."
-        )
-    return notes
+    for message in warnings:
+        warn(message, DataWarning)
+    return AutoGLCMResults(history, comparison, periods, warnings + notes)

@@ -62,6 +62,16 @@ class Member(Stored, stored_as="AutoMember"):
         """Tell whether any holes can be skipped, which takes a finite variance."""
         return not history.levels.holes.size or not Predictor(self._spectrum).conditional
 
+    def applies_to(self, history: History) -> bool:
+        """Tell whether other data have any logarithm that is needed, and enough values."""
+        if (self.candidate.log and not history.is_positive) or not self.bridges_holes(history):
+            return False
+        try:
+            history.seen_by(self.candidate).check_usable()
+        except ValueError:
+            return False
+        return True
+
     def one_step(self, history: History) -> Prediction:
         """Predict each observation from those before it."""
         data = history.seen_by(self.candidate)
@@ -78,6 +88,21 @@ class Member(Stored, stored_as="AutoMember"):
             effects = regression_effects(self._spectrum, self.fit.root, data, future)
             bse = np.hypot.reduce([bse, *effects], axis=0)
         return Prediction(mean, bse * self._widening)
+
+    def paths(
+        self, history: History, regressors: Array, count: int, rng: np.random.Generator
+    ) -> Array:
+        """Draw paths in the data's units, one in each row, with the distribution of `ahead`."""
+        data, forecaster = history.seen_by(self.candidate), self.forecaster(history)
+        future = data.design_from(data.nobs, regressors)
+        design = np.vstack([data.design, future])
+        mean = forecaster.predict(data.nobs, data.nobs, design).mean
+        errors = forecaster.continue_paths(design, count, rng) - mean
+        if self.fit.root.size:
+            effects = regression_effects(self._spectrum, self.fit.root, data, future)
+            errors += rng.standard_normal((count, len(effects))) @ effects
+        paths = mean + errors * self._widening
+        return np.exp(paths.clip(max=_LARGEST_LOG)) if self.candidate.log else paths
 
 
 @dataclass(frozen=True)
@@ -104,9 +129,12 @@ class Average(Stored, stored_as="AutoAverage"):
         """Return the prediction of each observation from those before it."""
         return self._mixture([member.one_step(self.history) for member in self.members])
 
+    def _regressors(self, steps: int, exog: Data) -> Array:
+        return future_design(self.history.given, exog, steps)[:, self.history.columns]
+
     def ahead(self, steps: int, exog: Data) -> Mixture:
         """Return the forecasts."""
-        regressors = future_design(self.history.given, exog, steps)[:, self.history.columns]
+        regressors = self._regressors(steps, exog)
         mixture = self._mixture([member.ahead(self.history, regressors) for member in self.members])
         overflowing = self.weights[mixture.log] @ (mixture.mean[mixture.log] > _LARGEST_LOG)
         if (overflowing > 0.25).any():
@@ -117,17 +145,18 @@ class Average(Stored, stored_as="AutoAverage"):
             )
         return mixture
 
-    def applied_to(self, history: History) -> Average:
-        """Return the same estimates and weights with other data, less members that cannot apply."""
-        weights, reason = np.zeros(self.weights.size), "They are in logs, and it is not positive."
-        for position, member in enumerate(self.members):
-            has_values = history.is_positive or not member.candidate.log
-            if has_values and member.bridges_holes(history):
-                try:
-                    history.seen_by(member.candidate).check_usable()
-                    weights[position] = self.weights[position]
-                except ValueError as error:
-                    reason = str(error)
-        if not weights.any():
-            raise ValueError(f"No fitted model applies to this series, so fit it anew. {reason}")
-        return Average.of(self.members, weights, history)
+    def paths(self, steps: int, exog: Data, count: int, rng: np.random.Generator) -> Array:
+        """Draw paths with the distribution of `ahead`, each from one member, one in each row."""
+        mixture, regressors = self.ahead(steps, exog), self._regressors(steps, exog)
+        drawn = rng.choice(len(self.members), count, p=self.weights)
+        paths = np.empty((count, steps))
+        for position, times in zip(*np.unique(drawn, return_counts=True), strict=True):
+            paths[drawn == position] = self.members[position].paths(
+                self.history, regressors, times, rng
+            )
+        return mixture.damped(paths, median=mixture.quantiles(np.array([0.5]))[0])
+
+    def applied_to(self, history: History) -> Average | None:
+        """Return the same estimates and weights with other data, if any member applies to them."""
+        weights = self.weights * [member.applies_to(history) for member in self.members]
+        return Average.of(self.members, weights, history) if weights.any() else None

@@ -31,13 +31,16 @@ class Mixture(Stored, stored_as="AutoMixture"):
     largest: float
 
     def quantiles(self, probabilities: Array) -> Array:
-        """Return a row for each probability, in the data's units.
+        """Return a row for each probability, in the data's units."""
+        found = self._solve(np.r_[0.5, probabilities])
+        return self.damped(found[1:], median=found[0])
+
+    def damped(self, found: Array, median: Array) -> Array:
+        """Return quantiles or paths with any implausibly large values drawn in.
 
         A lognormal tail can reach any size from a modest error in the logarithm. So above a
         ceiling, the way back from logs follows the tangent of the exponential.
         """
-        found = self._solve(np.r_[0.5, probabilities])
-        median, found = found[0], found[1:]
         if not self.log.any():
             return found
         ceiling = _PLAUSIBLE * np.maximum(median, self.largest)

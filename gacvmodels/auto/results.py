@@ -23,7 +23,9 @@ from gacvmodels.report.summary import Summarised, Summary
 _SHOWN = 5
 _CRITERION_NAMES = {"aic": "AIC", "aicc": "AICc", "bic": "BIC", "hqic": "HQIC"}
 _WEIGHTS = (
-    "Forecasts average the candidates. A weight combines the criterion with a preference for few "
+    "Forecasts average the candidates. Each row of the first table adds up their weights on one "
+    "subject, so the choices with most weight need not be those of the best candidate, which has "
+    "the lowest criterion. A weight combines the criterion with a preference for few "
     "coefficients, and for a drift unless it is in logarithms. The weights are flatter than "
     "probabilities: a choice is called clear with 95% of them, and likely with 70%."
 )
@@ -35,7 +37,7 @@ class AutoGLCMResults(Summarised):
     Attributes
     ----------
     periods : tuple of int
-        The seasonal periods that were tried.
+        The seasonal periods that were tried. The summary marks those that got little weight.
     """
 
     _stored: ClassVar = {
@@ -178,10 +180,11 @@ class AutoGLCMResults(Summarised):
         Summary
         """
         comparison, series = self._comparison, self._history.given.series
+        periods = [str(p) if comparison.uses(p) else f"{p} (little weight)" for p in self.periods]
         facts = {
             **series.sample().facts(),
             "No. Missing": int(self._history.levels.holes.size),
-            "Periods": ", ".join(map(str, self.periods)) or "none",
+            "Periods": ", ".join(periods) or "none",
             "No. Candidates": len(comparison.members),
             "No. Averaged": int(np.count_nonzero(self._weights)),
             "Compared on": f"{comparison.nobs} observations",
@@ -191,14 +194,15 @@ class AutoGLCMResults(Summarised):
         return Summary("Automatic GLCM", facts, frames, [best, _WEIGHTS, *self._notes])
 
     def _choices(self) -> pd.DataFrame:
-        """Return the option with the most weight on each subject."""
-        rows = {}
+        """Return the option with the most weight on each subject, and the best candidate's."""
+        rows, best = {}, self._comparison.best.candidate
         for subject, describe in wording.CHOICES.items():
             options = [describe(member.candidate) for member in self._comparison.members]
             shares = pd.Series(self._weights).groupby(np.array(options)).sum()
             verdict = wording.strength(shares.max()) if shares.size > 1 else "not compared"
-            rows[subject] = shares.idxmax(), f"{shares.max():.0%}", verdict
-        return pd.DataFrame.from_dict(rows, orient="index", columns=["choice", "weight", "verdict"])
+            rows[subject] = shares.idxmax(), f"{shares.max():.0%}", verdict, describe(best)
+        columns = ["most weight on", "weight", "verdict", "best candidate"]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
 
     def _leaders(self) -> pd.DataFrame:
         criteria, rows = self._comparison.criteria, []

@@ -70,6 +70,12 @@ class Comparison(Stored, stored_as="AutoComparison"):
         weights[weights < _LEAST_WEIGHT * weights.sum()] = 0.0
         return weights / weights.sum()
 
+    def uses(self, period: int) -> bool:
+        """Tell whether most of the weight is on members with a period, or a multiple of it."""
+        seasons = [member.candidate.specification.seasonal for member in self.members]
+        has_it = [any(season.period % period == 0 for season in own) for own in seasons]
+        return bool(self.weights() @ has_it >= 0.5)
+
 
 def usable_periods(history: History, periods: tuple[int, ...]) -> tuple[int, ...]:
     """Return the periods that leave enough to compare models on: half a cycle, and five values."""
@@ -100,6 +106,15 @@ def compare(history: History, periods: tuple[int, ...], options: Options) -> Com
         longer = _estimable(history, all_candidates(periods, logs, max_order))
         refitted += _with_long_periods(history, found, longer)
     return _scored(history, [member for member in refitted if member.bridges_holes(history)], ic)
+
+
+def seasonal_gain(history: History, period: int, log: bool, options: Options) -> float:
+    """Return how far a seasonal difference lowers the best criterion of the latest observations."""
+    candidates = _estimable(history, all_candidates((period,), (log,), options.max_order))
+    found = _fit_batch(history, candidates, max(_WINDOW, _WINDOW_CYCLES * period), "aicc")
+    plain = [not candidate.specification.seasonal for candidate in candidates]
+    differenced = [period in candidate.specification.differences for candidate in candidates]
+    return float(found.criteria[plain].min() - found.criteria[differenced].min(initial=np.inf))
 
 
 def _estimable(history: History, candidates: tuple[Candidate, ...]) -> list[Candidate]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,11 +14,11 @@ from gacvmodels.auto.history import History
 from gacvmodels.auto.options import Options
 from gacvmodels.auto.periods import as_periods
 from gacvmodels.auto.weighting import compare, usable_periods
-from gacvmodels.core.arguments import as_float, as_length
-from gacvmodels.core.exceptions import GacvWarning, warn
+from gacvmodels.core.arguments import as_float, as_int, as_length, check_memory
+from gacvmodels.core.exceptions import DataWarning, GacvWarning, warn
 from gacvmodels.core.input.series import as_column, as_floats
 from gacvmodels.core.storage import Stored
-from gacvmodels.core.typing import Array, Data
+from gacvmodels.core.typing import Array, Data, Seed
 from gacvmodels.models.data.regressors import as_frame, as_matrix
 
 Levels = Sequence[float] | None
@@ -34,6 +34,10 @@ class ConstantSeries(Stored, stored_as="AutoConstantSeries"):
     def ahead(self, steps: int, exog: Data, probabilities: Array) -> Array:
         """Return the quantiles of the forecasts, a row for each probability."""
         return np.full((probabilities.size, steps), self.value)
+
+    def paths(self, steps: int, exog: Data, count: int, rng: np.random.Generator) -> Array:
+        """Return future paths, one in each row."""
+        return np.full((count, steps), self.value)
 
     def in_sample(self, probabilities: Array) -> Array:
         """Return the quantiles of the one-step predictions."""
@@ -62,13 +66,19 @@ class ModelledSeries(Stored, stored_as="AutoModelledSeries"):
     def ahead(self, steps: int, exog: Data, probabilities: Array) -> Array:
         """Return the quantiles of the forecasts, a row for each probability."""
         gap = len(self.last_exog)
-        if exog is not None:
-            exog = (
-                np.vstack([self.last_exog, _as_rows(exog)])
-                if self.last_exog.size
-                else _as_rows(exog)
-            )
-        return self.average.ahead(gap + steps, exog).quantiles(probabilities)[:, gap:]
+        return self.average.ahead(gap + steps, self._future(exog)).quantiles(probabilities)[:, gap:]
+
+    def paths(self, steps: int, exog: Data, count: int, rng: np.random.Generator) -> Array:
+        """Draw future paths, one in each row."""
+        gap = len(self.last_exog)
+        return self.average.paths(gap + steps, self._future(exog), count, rng)[:, gap:]
+
+    def _future(self, exog: Data) -> Array | None:
+        """Return the regressors from the end of the models' data."""
+        if exog is None:
+            return None
+        rows = _as_rows(exog)
+        return np.vstack([self.last_exog, rows]) if self.last_exog.size else rows
 
     def in_sample(self, probabilities: Array) -> Array:
         """Return the quantiles of the one-step predictions, with NaN where there are none."""
@@ -107,14 +117,13 @@ class AutoGLCM(Stored):
         "periods": "_periods",
         "options": "_options",
         "alias": "alias",
-        "prediction_intervals": "prediction_intervals",
+        "prediction_intervals": "_wants_conformal",
         "fitted": "_fitted",
     }
 
     #: Tells statsforecast to pass the regressors.
     uses_exog = True
-    #: Set by statsforecast when conformal intervals are asked for, which this model does not give.
-    prediction_intervals: Any = None
+    _wants_conformal = False
     _fitted: ConstantSeries | ModelledSeries | None = None
 
     def __init__(
@@ -134,6 +143,25 @@ class AutoGLCM(Stored):
 
     def __repr__(self) -> str:
         return self.alias
+
+    @property
+    def prediction_intervals(self) -> Any:
+        """None, which tells statsforecast that the model gives its own intervals.
+
+        statsforecast sets it to ask for conformal ones, and the forecasts then come with a warning.
+        """
+        return None
+
+    @prediction_intervals.setter
+    def prediction_intervals(self, request: Any) -> None:
+        self._wants_conformal = request is not None
+
+    @property
+    def model_(self) -> Any:
+        """The fit, whose form is private. statsforecast takes its presence to mean "fitted"."""
+        if self._fitted is None:
+            raise AttributeError(f"{self.alias} has no model_ until fit() is called.")
+        return self._fitted
 
     def new(self) -> AutoGLCM:
         """Return a copy, which can be fitted without changing this model."""
@@ -237,8 +265,9 @@ class AutoGLCM(Stored):
     ) -> dict[str, Array]:
         """Forecast another series, or a longer one, with the fitted coefficients and weights.
 
-        Candidates in logs drop out if `y` is not positive. A model that was fitted to a constant
-        series has no coefficients, so it is fitted to `y`.
+        Candidates in logs drop out if `y` is not positive. If no candidate is left, the model is
+        fitted to `y` with a warning, without logs if need be. A model that was fitted to a constant
+        series has no coefficients, so it too is fitted to `y`.
 
         Parameters
         ----------
@@ -261,16 +290,73 @@ class AutoGLCM(Stored):
                 f"{len(known.given.regressors.names)} regressors. Pass one column for each."
             )
         history = _read(y, X, self._options.skip_outlier, known.columns)
-        series = ModelledSeries.of(earlier.average.applied_to(history), len(y), X)
-        return self._paths(series, h, X_future, level, fitted)
+        average = earlier.average.applied_to(history)
+        if average is None:
+            history = _read(y, X, self._options.skip_outlier)
+            options = self._options if history.is_positive else replace(self._options, log=False)
+            average = self._average(history, options)
+            warn(
+                f"{self.alias} was fitted anew, since none of its fitted models applies to this "
+                "series. Those in logs cannot follow a zero or negative value, which log=False "
+                "avoids, and those with differences need enough observed values.",
+                DataWarning,
+            )
+        return self._paths(ModelledSeries.of(average, len(y), X), h, X_future, level, fitted)
+
+    def simulate(
+        self,
+        h: int,
+        n_paths: int,
+        y: Data = None,
+        X: Data = None,
+        X_future: Data = None,
+        seed: Seed = None,
+        error_distribution: str = "normal",
+        error_params: dict[str, Any] | None = None,
+    ) -> Array:
+        """Draw future paths, whose quantiles are the limits of the intervals.
+
+        Each path comes from one candidate, which is chosen by its weight.
+
+        Parameters
+        ----------
+        h : int
+            How many periods.
+        n_paths : int
+            How many paths.
+        y : array_like, optional
+            A series to fit, without keeping the fit. By default the fitted series is continued.
+        X, X_future : array_like, optional
+            The regressors in the sample, and in those periods.
+        seed : int or Generator, optional
+            The source of randomness.
+        error_distribution, error_params
+            Only ``"normal"`` is available, and it takes no parameters.
+
+        Returns
+        -------
+        ndarray
+            A path in each row.
+        """
+        if error_distribution != "normal" or error_params:
+            raise ValueError(
+                f"{self.alias} draws only normal errors, of the size that it estimates. Leave out "
+                "error_distribution and error_params."
+            )
+        steps, count = as_length(h, "h", 1), as_int(n_paths, "n_paths", 1)
+        check_memory(12 * steps * count, f"{count} paths of length {steps}")
+        series = self._require_fit() if y is None else self._estimate(y, X)
+        return series.paths(steps, X_future, count, np.random.default_rng(seed))
 
     def _estimate(self, y: Data, exog: Data) -> ConstantSeries | ModelledSeries:
         if constant := _as_constant(y):
             return constant
         history = _read(y, exog, self._options.skip_outlier)
-        comparison = compare(history, usable_periods(history, self._periods), self._options)
-        average = Average.of(comparison.members, comparison.weights(), history)
-        return ModelledSeries.of(average, len(y), exog)
+        return ModelledSeries.of(self._average(history, self._options), len(y), exog)
+
+    def _average(self, history: History, options: Options) -> Average:
+        comparison = compare(history, usable_periods(history, self._periods), options)
+        return Average.of(comparison.members, comparison.weights(), history)
 
     def _require_fit(self) -> ConstantSeries | ModelledSeries:
         if self._fitted is None:
@@ -285,7 +371,7 @@ class AutoGLCM(Stored):
         level: Levels,
         fitted: bool,
     ) -> dict[str, Array]:
-        if self.prediction_intervals is not None:
+        if self._wants_conformal:
             warn(f"{self.alias} gives its own intervals, not conformal ones.", GacvWarning)
         limits = _limits(level)
         quantiles = series.ahead(as_length(h, "h", 1), exog, np.array([0.5, *limits.values()]))

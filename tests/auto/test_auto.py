@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from statsmodels.datasets import co2
 
 import gacvmodels as gm
 from gacvmodels.auto.periods import as_periods
@@ -121,6 +122,16 @@ def test_the_summary_says_what_was_chosen_and_gives_a_call_that_runs(auto):
     model = eval(call, {"GLCM": gm.GLCM, "Seasonal": gm.Seasonal, "sales": sales})
     with pytest.warns(gm.BoundaryWarning):
         assert model.fit().llf == pytest.approx(auto.best.llf)
+
+
+def test_the_summary_sets_the_best_candidate_beside_the_choices_with_most_weight():
+    y = co2.load_pandas().data["co2"].resample("MS").mean()["1990":]
+    auto = gm.auto_glcm(y)
+    first, text = auto.to_frame().iloc[0], " ".join(auto.summary().as_text().split())
+    assert first[["order", "lam", "ma"]].tolist() == [2, -1, 0]
+    weight = share(auto, "order == 1 and lam == -1 and ma == 0")
+    assert "most weight on weight verdict best candidate" in text
+    assert f"Dynamics AR(1) {weight:.0%} open AR(2)" in text
 
 
 def test_the_plot_draws_the_intervals_that_are_returned(auto):

@@ -101,7 +101,7 @@ def test_shifts_seasonal_peaks_and_explained_spikes_are_not_outliers(rng):
         (100 * (TIMES % 12 == 5), None),
         (100 * promotion, promotion),
     ]:
-        assert gm.auto_glcm(y + noise, exog=exog, max_order=0)._history.outlier is None
+        assert gm.auto_glcm(y + noise, period=1, exog=exog, max_order=0)._history.outlier is None
 
 
 def test_a_wild_last_value_is_kept_with_a_warning_and_intervals_that_allow_for_both(rng):

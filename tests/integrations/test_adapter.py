@@ -59,8 +59,40 @@ def test_forward_keeps_the_coefficients(rng):
     assert model.forward(-np.arange(20.0), 2)["mean"] == pytest.approx([-18, -17], abs=0.02)
     with pytest.raises(ValueError, match="X has 1 columns"):
         model.forward(np.arange(20.0), 2, X=np.ones(20))
-    with pytest.raises(ValueError, match="in logs"):
-        AutoGLCM(log=True, max_order=0).fit(growth(rng)).forward(-np.arange(20.0), 2)
+
+
+@pytest.mark.parametrize("log", ["auto", True])
+def test_forward_fits_anew_when_a_zero_rules_out_every_model(rng, log):
+    y = growth(rng, 200)
+    model, later = AutoGLCM(log=log, max_order=0).fit(y), np.r_[y, 0]
+    before = model.predict(2)["mean"]
+    with pytest.warns(gm.DataWarning, match="fitted anew.*log=False"):
+        found = model.forward(later, 2)
+    in_levels = AutoGLCM(log=False, max_order=0)
+    assert found["mean"] == pytest.approx(in_levels.forecast(later, 2)["mean"])
+    assert model.predict(2)["mean"] == pytest.approx(before)
+    assert np.isfinite(in_levels.fit(y).forward(later, 2)["mean"]).all()
+
+
+def test_simulated_paths_have_the_quantiles_of_the_intervals(y, rng):
+    x = rng.standard_normal((46, 1))
+    y = with_values(y + 5 * x[:40, 0], [39], np.nan)
+    model = AutoGLCM(4, max_order=1).fit(y, x[:40])
+    paths = model.simulate(6, 40_000, X_future=x[40:], seed=0)
+    limits = model.predict(6, x[40:], level=[80])
+    for name, share in ("lo-80", 0.1), ("mean", 0.5), ("hi-80", 0.9):
+        error = np.sqrt(share * (1 - share) / 40_000)
+        assert (paths < limits[name]).mean(axis=0) == pytest.approx(share, abs=4 * error)
+
+
+def test_simulated_paths_of_a_random_walk_accumulate_their_steps(rng):
+    model, y = AutoGLCM(log=False, max_order=0), rng.standard_normal(400).cumsum()
+    paths = model.simulate(4, 10_000, y=y, seed=1)
+    assert np.corrcoef(paths.T)[0] == pytest.approx(np.arange(1, 5) ** -0.5, abs=0.03)
+    assert np.array_equal(paths, model.fit(y).simulate(4, 10_000, seed=1))
+    assert model.simulate(2, 3, y=np.ones(9)).tolist() == [[1, 1]] * 3
+    with pytest.raises(ValueError, match="only normal errors"):
+        model.simulate(2, 3, error_distribution="t")
 
 
 def test_missing_ends_keep_their_places(y, rng):

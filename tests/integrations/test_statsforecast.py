@@ -6,7 +6,7 @@ import pytest
 
 import gacvmodels as gm
 from gacvmodels.integrations import AutoGLCM
-from tests.auto.series import seasonal
+from tests.auto.series import growth, seasonal, with_values
 
 statsforecast = pytest.importorskip("statsforecast")
 models = pytest.importorskip("statsforecast.models")
@@ -90,6 +90,45 @@ def test_a_request_for_conformal_intervals_is_not_ignored_in_silence(panel):
     conformal = pytest.importorskip("statsforecast.utils").ConformalIntervals(h=2)
     with pytest.warns(gm.GacvWarning, match="its own intervals"):
         engine().forecast(df=panel[:40], h=2, level=[90], prediction_intervals=conformal)
+
+
+def test_one_zero_after_a_fit_in_logs_does_not_end_a_cross_validation(rng):
+    y = with_values(growth(rng, 200), 197, 0)
+    frame = pd.DataFrame({"unique_id": "a", "ds": np.arange(200), "y": y})
+    forecaster = statsforecast.StatsForecast([AutoGLCM(max_order=0)], freq=1)
+    with pytest.warns(gm.DataWarning, match="fitted anew"):
+        found = forecaster.cross_validation(df=frame, h=2, step_size=2, n_windows=3, refit=False)
+    direct = AutoGLCM(max_order=0).forecast(y[:198], 2)["mean"]
+    assert found["AutoGLCM"].to_numpy()[-2:] == pytest.approx(direct)
+
+
+def test_the_engine_simulates_paths_around_the_forecasts(panel, expected):
+    paths = engine().simulate(h=4, df=panel, n_paths=2000, seed=0)
+    quantiles = paths.groupby(["unique_id", "ds"])["AutoGLCM"].quantile([0.5, 0.05, 0.95])
+    # The errors are near 1.2, so a 5% quantile of 2,000 paths has a standard error of 0.06.
+    assert quantiles.to_numpy().reshape(-1, 3) == pytest.approx(expected, abs=0.25)
+
+
+def decomposed(**options):
+    mstl = models.MSTL(4, trend_forecaster=AutoGLCM(max_order=1), **options)
+    return statsforecast.StatsForecast([mstl], freq="QS")
+
+
+def test_mstl_keeps_the_fit_of_its_trend_forecaster(panel):
+    windows = {"df": panel[:40], "h": 2, "step_size": 2, "n_windows": 2, "level": [90]}
+    kept, anew = (decomposed().cross_validation(**windows, refit=r)["MSTL"] for r in (False, True))
+    assert kept[:2].to_numpy() == pytest.approx(anew[:2])
+    assert 0 < np.abs(kept - anew)[2:].max() < 1
+
+
+def test_mstl_answers_a_request_for_conformal_intervals_as_the_model_does(panel):
+    conformal = pytest.importorskip("statsforecast.utils").ConformalIntervals(h=2)
+    own = decomposed().forecast(df=panel[:40], h=2, level=[90])
+    asking = decomposed(prediction_intervals=conformal)
+    with pytest.warns(gm.GacvWarning, match="its own intervals"):
+        pd.testing.assert_frame_equal(asking.forecast(df=panel[:40], h=2, level=[90]), own)
+    with pytest.warns(gm.GacvWarning, match="its own intervals"):
+        pd.testing.assert_frame_equal(asking.fit(panel[:40]).predict(h=2, level=[90]), own)
 
 
 def test_a_dask_frame_is_forecast_on_a_local_cluster(panel, expected):
