@@ -24,10 +24,10 @@ _RECENT = 6
 _SHOCK = 7.0
 #: A period is sought in this many of the latest observations.
 _SEARCHED = 1000
-#: The candidates' autoregressions can absorb a pattern up to this long.
-_ABSORBED = 7
-#: A pattern is worth a trial fit from this normal score.
-_SUSPECTED = 3.5
+#: A pattern is worth a trial fit from this normal score. Autocorrelation inflates the changes'.
+_SUSPECTED, _SUSPECTED_IN_CHANGES = 3.5, 7.0
+#: Beyond this, the period that is suspected may be a neighbour of the true one.
+_EXACT_UP_TO = 12
 #: The trial confirms a period if it lowers the criterion by this much.
 _CLEAR_GAIN = 15.0
 #: White noise exceeds this periodogram ordinate with probability exp(-12).
@@ -77,15 +77,18 @@ def missed_period(history: History, errors: Array, log: bool, options: Options) 
     """Name the period of a series that plainly has one, though it was modelled without.
 
     A pattern is sought in the errors, and in the changes because an autoregression can absorb a
-    short one. A cycle of varying length also leaves a pattern, but gains nothing from a seasonal
+    wave. A cycle of varying length also leaves a pattern, but gains nothing from a seasonal
     difference, so a trial fit decides.
     """
     series = history.levels.series
     values = np.log(series.values) if log else series.values
-    suspects = _suspected_periods(errors) | _suspected_periods(np.diff(values), _ABSORBED)
-    if suspects:  # The levels give false leads, but the length of a smooth cycle more precisely.
+    suspects = _suspected_periods(errors) | _suspected_periods(
+        np.diff(values), _SUSPECTED_IN_CHANGES
+    )
+    if max(suspects, default=1) > _EXACT_UP_TO:
+        # The levels give false leads, but the length of a smooth cycle more precisely.
         suspects |= _suspected_periods(signal.detrend(holes.filled(values)[-_SEARCHED:]))
-    gains = {period: seasonal_gain(history, period, log, options) for period in sorted(suspects)}
+    gains = {period: seasonal_gain(history, period, options) for period in sorted(suspects)}
     if not (confirmed := _leading(gains, _CLEAR_GAIN)):
         return []
     period = min(confirmed)
@@ -110,12 +113,12 @@ def omitted_period(history: History, errors: Array, period: int, is_dropped: boo
     ]
 
 
-def _suspected_periods(values: Array, longest: int = LONG_PERIOD) -> set[int]:
+def _suspected_periods(values: Array, least: float = _SUSPECTED) -> set[int]:
     """Return the periods at which the latest values have the clearest pattern, if any."""
     values = values[-_SEARCHED:]
-    longest = min(longest, (int(np.isfinite(values).sum()) + 1) // 3)
+    longest = min(LONG_PERIOD, (int(np.isfinite(values).sum()) + 1) // 3)
     scores = {period: _pattern_score(values, period) for period in range(2, longest + 1)}
-    return _leading(scores, _SUSPECTED)
+    return _leading(scores, least)
 
 
 def _leading(scores: dict[int, float], least: float) -> set[int]:

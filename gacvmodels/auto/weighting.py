@@ -108,13 +108,15 @@ def compare(history: History, periods: tuple[int, ...], options: Options) -> Com
     return _scored(history, [member for member in refitted if member.bridges_holes(history)], ic)
 
 
-def seasonal_gain(history: History, period: int, log: bool, options: Options) -> float:
+def seasonal_gain(history: History, period: int, options: Options) -> float:
     """Return how far a seasonal difference lowers the best criterion of the latest observations."""
-    candidates = _estimable(history, all_candidates((period,), (log,), options.max_order))
+    every = all_candidates((period,), options.logs(history), options.max_order)
+    tried = tuple(c for c in every if all(season.diff for season in c.specification.seasonal))
+    candidates = _estimable(history, tried)
     found = _fit_batch(history, candidates, max(_WINDOW, _WINDOW_CYCLES * period), "aicc")
-    plain = [not candidate.specification.seasonal for candidate in candidates]
-    differenced = [period in candidate.specification.differences for candidate in candidates]
-    return float(found.criteria[plain].min() - found.criteria[differenced].min(initial=np.inf))
+    is_seasonal = np.array([bool(candidate.specification.seasonal) for candidate in candidates])
+    criteria = found.criteria
+    return float(criteria[~is_seasonal].min() - criteria[is_seasonal].min(initial=np.inf))
 
 
 def _estimable(history: History, candidates: tuple[Candidate, ...]) -> list[Candidate]:
