@@ -84,20 +84,21 @@ def auto_glcm(
     comparison = compare(history, periods, options)
 
     errors = comparison.best.forecaster(history).standardised
-    warnings, notes = doubts.wild_values(history, errors, periods), []
+    warnings = doubts.wild_values(history, errors, periods)
     if period is None and not wanted:
         warnings += doubts.missed_period(history, errors, comparison.best.candidate.log, options)
     for tried in periods:
         # A short period that loses is most likely absent. A long one loses even if it is there.
         is_dropped = period is not None and tried > LONG_PERIOD and not comparison.uses(tried)
         warnings += doubts.omitted_period(history, errors, tried, is_dropped)
-    too_short = [
+    notes = [
         f"The series is too short to show a cycle of {skipped} observations, so none was tried. "
         f"Leave {skipped} out of period; period=1 stands for none."
         for skipped in wanted
         if skipped not in periods
     ]
-    (notes if period is None else warnings).extend(too_short)
+    if period is not None:
+        warnings, notes = warnings + notes, []
     notes += [
         f"The regressor {name} is left out, since in the sample it adds only a constant."
         for column, name in enumerate(regressors.names)

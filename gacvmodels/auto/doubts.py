@@ -13,7 +13,7 @@ from scipy import signal, stats
 from gacvmodels.auto.candidates import LONG_PERIOD
 from gacvmodels.auto.history import WILD, History
 from gacvmodels.auto.options import Options
-from gacvmodels.auto.weighting import seasonal_gain
+from gacvmodels.auto.weighting import seasonal_gain, usable_periods
 from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Array
 from gacvmodels.models.data import holes
@@ -88,7 +88,8 @@ def missed_period(history: History, errors: Array, log: bool, options: Options) 
     if max(suspects, default=1) > _EXACT_UP_TO:
         # The levels give false leads, but the length of a smooth cycle more precisely.
         suspects |= _suspected_periods(signal.detrend(holes.filled(values)[-_SEARCHED:]))
-    gains = {period: seasonal_gain(history, period, options) for period in sorted(suspects)}
+    usable = usable_periods(history, tuple(sorted(suspects)))
+    gains = {period: seasonal_gain(history, period, options) for period in usable}
     if not (confirmed := _leading(gains, _CLEAR_GAIN)):
         return []
     period = min(confirmed)
