@@ -70,6 +70,12 @@ class Comparison(Stored, stored_as="AutoComparison"):
         weights[weights < _LEAST_WEIGHT * weights.sum()] = 0.0
         return weights / weights.sum()
 
+    def uses(self, period: int) -> bool:
+        """Tell whether most of the weight is on members with a period, or a multiple of it."""
+        seasons = [member.candidate.specification.seasonal for member in self.members]
+        has_it = [any(season.period % period == 0 for season in own) for own in seasons]
+        return bool(self.weights() @ has_it >= 0.5)
+
 
 def usable_periods(history: History, periods: tuple[int, ...]) -> tuple[int, ...]:
     """Return the periods that leave enough to compare models on: half a cycle, and five values."""
@@ -100,6 +106,17 @@ def compare(history: History, periods: tuple[int, ...], options: Options) -> Com
         longer = _estimable(history, all_candidates(periods, logs, max_order))
         refitted += _with_long_periods(history, found, longer)
     return _scored(history, [member for member in refitted if member.bridges_holes(history)], ic)
+
+
+def seasonal_gain(history: History, period: int, options: Options) -> float:
+    """Return how far a seasonal difference lowers the best criterion of the latest observations."""
+    every = all_candidates((period,), options.logs(history), options.max_order)
+    tried = tuple(c for c in every if all(season.diff for season in c.specification.seasonal))
+    candidates = _estimable(history, tried)
+    found = _fit_batch(history, candidates, max(_WINDOW, _WINDOW_CYCLES * period), "aicc")
+    is_seasonal = np.array([bool(candidate.specification.seasonal) for candidate in candidates])
+    criteria = found.criteria
+    return float(criteria[~is_seasonal].min() - criteria[is_seasonal].min(initial=np.inf))
 
 
 def _estimable(history: History, candidates: tuple[Candidate, ...]) -> list[Candidate]:
