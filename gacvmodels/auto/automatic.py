@@ -12,6 +12,7 @@ from gacvmodels.auto.periods import as_periods
 from gacvmodels.auto.results import AutoGLCMResults
 from gacvmodels.auto.weighting import compare, usable_periods
 from gacvmodels.core.exceptions import DataWarning, warn
+from gacvmodels.core.times.seasons import check_seasons
 from gacvmodels.core.typing import Data
 
 
@@ -83,6 +84,9 @@ def auto_glcm(
     periods = usable_periods(history, wanted)
     comparison = compare(history, periods, options)
 
+    # Holidays do no harm to prices that have no weekly pattern.
+    in_use = [tried for tried in periods if period is not None or comparison.uses(tried, 0.9)]
+    check_seasons(history.given.series.index, in_use, history.given.series.name)
     errors = comparison.best.forecaster(history).standardised
     warnings = doubts.wild_values(history, errors, periods)
     if period is None and not wanted:

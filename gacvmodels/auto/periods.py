@@ -9,7 +9,6 @@ import pandas as pd
 
 from gacvmodels.core.arguments import as_int
 from gacvmodels.core.times.reading import as_times
-from gacvmodels.core.times.seasons import check_seasons
 from gacvmodels.core.times.spacing import period_unit
 
 _PER_YEAR = {"months": 12, "quarters": 4, "weeks": 52}
@@ -20,17 +19,11 @@ _FULL = 0.97
 
 
 def as_periods(period: Any, index: pd.Index) -> tuple[int, ...]:
-    """Return the seasonal periods in increasing order, from the argument or else the index.
-
-    Dates that shift one of them draw a warning.
-    """
+    """Return the seasonal periods in increasing order, from the argument or else the index."""
     if period is None:
-        periods = _calendar_periods(index)
-    else:
-        given = period if isinstance(period, list | tuple | np.ndarray) else [period]
-        periods = tuple(sorted({as_int(value, "period", 1) for value in given} - {1}))
-    check_seasons(index, periods, "The series")
-    return periods
+        return _calendar_periods(index)
+    given = period if isinstance(period, list | tuple | np.ndarray) else [period]
+    return tuple(sorted({as_int(value, "period", 1) for value in given} - {1}))
 
 
 def _calendar_periods(index: pd.Index) -> tuple[int, ...]:

@@ -14,7 +14,8 @@ from gacvmodels.auto.forecast import AveragedForecast
 from gacvmodels.auto.history import History
 from gacvmodels.auto.weighting import Comparison
 from gacvmodels.core.typing import Axes, Data, Figure
-from gacvmodels.models.data.labels import count_steps, labels_between
+from gacvmodels.models.data.extension import count_forecasts
+from gacvmodels.models.data.labels import labels_between
 from gacvmodels.models.glcm import GLCM
 from gacvmodels.models.prediction.forecast import Forecast
 from gacvmodels.models.results.plots import plot_forecast
@@ -121,7 +122,7 @@ class AutoGLCMResults(Summarised):
             quantiles. They allow for the uncertainty of the parameters and of the model.
         """
         series = self._history.given.series
-        steps = count_steps(series.index, steps)
+        steps = count_forecasts(self._history.given, steps, exog)
         labels = labels_between(series.index, series.nobs, series.nobs + steps)
         return AveragedForecast(self._average.ahead(steps, exog), labels, series.name)
 

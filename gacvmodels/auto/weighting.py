@@ -70,11 +70,11 @@ class Comparison(Stored, stored_as="AutoComparison"):
         weights[weights < _LEAST_WEIGHT * weights.sum()] = 0.0
         return weights / weights.sum()
 
-    def uses(self, period: int) -> bool:
-        """Tell whether most of the weight is on members with a period, or a multiple of it."""
+    def uses(self, period: int, share: float = 0.5) -> bool:
+        """Tell whether a share of the weight is on members with a period, or a multiple of it."""
         seasons = [member.candidate.specification.seasonal for member in self.members]
         has_it = [any(season.period % period == 0 for season in own) for own in seasons]
-        return bool(self.weights() @ has_it >= 0.5)
+        return bool(self.weights() @ has_it >= share)
 
 
 def usable_periods(history: History, periods: tuple[int, ...]) -> tuple[int, ...]:

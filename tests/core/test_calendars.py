@@ -80,7 +80,8 @@ def test_the_remedy_mends_the_automatic_forecast():
 
 def test_a_few_absent_hours_do_not_hide_the_period():
     with pytest.warns(gm.DataWarning, match=r'first of 3.*asfreq\("h"\)'):
-        assert as_periods(None, without(HOURS, 100, 3)) == (24, 168)
+        check_seasons(without(HOURS, 100, 3), [24], "y")
+    assert as_periods(None, without(HOURS, 100, 3)) == (24, 168)
 
 
 def test_a_selection_and_its_fit_warn_once():
@@ -100,8 +101,16 @@ def test_append_and_apply_name_an_absent_row():
 
 
 def test_an_extra_row_is_named():
+    dates = WEEKDAYS.union(pd.DatetimeIndex(["2000-01-08"]))
+    assert as_periods(None, dates) == (5,)
     with pytest.warns(gm.DataWarning, match="an extra row for 2000-01-08"):
-        assert as_periods(None, WEEKDAYS.union(pd.DatetimeIndex(["2000-01-08"]))) == (5,)
+        check_seasons(dates, [5], "y")
+
+
+def test_holidays_in_prices_without_a_weekly_pattern_are_silent(rng):
+    dates = pd.bdate_range("2000", periods=300).delete([30, 101, 222])
+    prices = pd.Series(rng.standard_normal(len(dates)).cumsum(), dates)
+    assert gm.auto_glcm(prices, max_order=0).periods == (5,)
 
 
 def test_holidays_matter_only_to_a_season_that_they_shift():

@@ -69,6 +69,7 @@ def ragged(rng):
         lambda y, x: autoregression(y, exog=x[: len(y)]).forecast(3, exog=x[62:].to_numpy()),
         lambda y, x: autoregression(y).simulate(3, anchor="end"),
         lambda y, x: autoregression(y).append([1.0]),
+        lambda y, x: gm.auto_glcm(y, period=1, max_order=0).forecast(3),
     ],
 )
 def test_a_trimmed_end_is_pointed_out(ragged, call):

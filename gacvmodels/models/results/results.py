@@ -416,7 +416,8 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         on the large side. The interval holds the periods around the peak at which the slope does
         not differ significantly from zero. It is infinite if the maximum may lie at frequency
         zero, and is more reliable than the standard error. Both follow ``cov_type``. In a
-        differenced model the peaks are those of the differences.
+        differenced model the peaks are those of the differences. A maximum that is only a gap
+        between the troughs of a seasonal factor has a p-value of 1.
 
         Examples
         --------
