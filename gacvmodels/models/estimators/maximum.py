@@ -15,6 +15,7 @@ from gacvmodels.core.typing import Array
 from gacvmodels.models.estimators.base import Estimator, check_link_matters
 from gacvmodels.models.estimators.fit import Fit, Options
 from gacvmodels.models.estimators.notes import LinkInterval, warn_about
+from gacvmodels.models.estimators.omitted_mean import warn_of_omitted_mean
 from gacvmodels.models.likelihoods.base import Estimates
 from gacvmodels.models.likelihoods.whittle import WhittleLikelihood
 from gacvmodels.models.optimise.one_factor.explore import is_convex
@@ -174,6 +175,7 @@ class MaximumLikelihood(Estimator):
         solution = self.solve(options.maxiter, start, progress)
         fit = self._record(solution, options)
         notes = warn_about(solution.estimates, self.specification, solution.converged)
+        notes += warn_of_omitted_mean(self.likelihood, solution.estimates)
         unidentified = []
         for name, path in solution.paths.items():
             interval = LinkInterval(path, name, self._correction(fit, name))

@@ -26,6 +26,7 @@ from gacvmodels.models.estimators import equations
 from gacvmodels.models.estimators.base import Estimator, warn_at_edge
 from gacvmodels.models.estimators.fit import Fit, Options
 from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.estimators.omitted_mean import warn_of_omitted_mean
 from gacvmodels.models.estimators.robust import spectral_inflation
 from gacvmodels.models.likelihoods.base import Estimates
 from gacvmodels.models.likelihoods.whittle import WhittleLikelihood
@@ -208,6 +209,7 @@ class YuleWalker(Estimator):
         likelihood, power = self.likelihood, self.power
         likelihood.screen()
         estimates, notes = self._estimates(self.spectrum(power)), self._cautions(options)
+        notes += warn_of_omitted_mean(likelihood, estimates)
         if self.link_estimated:
             notes.append("The power minimises the Whittle deviance; inference takes it as given.")
             if self._is_at_edge(power):

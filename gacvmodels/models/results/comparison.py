@@ -13,6 +13,8 @@ from gacvmodels.diagnostics import foreign
 from gacvmodels.models.base import SpectralModel
 from gacvmodels.models.data.dataset import checksum
 from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.estimators.omitted_mean import OMITTED_MEAN
+from gacvmodels.models.likelihoods.base import penalty
 from gacvmodels.models.likelihoods.exact import ExactLikelihood
 from gacvmodels.models.results.fit_summary import estimates_table, searched_note
 from gacvmodels.models.results.results import fitted_of
@@ -164,6 +166,11 @@ def _own_column(results: Any) -> _Column:
         cautions.append("did not converge.")
     if results.on_boundary:
         cautions.append("is on the boundary.")
+    if any(note.startswith(OMITTED_MEAN) for note in fitted.fit.notes):
+        cautions.append(
+            "leaves out a mean or drift that is plainly there, so it is worse than its criteria "
+            'say: Whittle\'s likelihood cannot see that. Compare fits with likelihood="exact".'
+        )
     for name in fitted.fit.unidentified:
         cautions.append(f"does not identify {name}, so its standard error means nothing.")
     if fitted.fit.link_origin == "searched":
@@ -180,8 +187,11 @@ def _peer_column(results: Any) -> _Column:
         cautions.append("did not converge.")
     lost = sum(_peer_differences(model))
     if lost and not model.simple_differencing:
-        start = results.predicted_state_cov[0, 0, 0]
-        scale = results.forecasts_error_cov[0, 0, -1]
+        filtered = results
+        if results.predicted_state_cov is None:  # fitted with low_memory=True
+            filtered = model.filter(results.params, return_ssm=True, conserve_memory=0)
+        start = filtered.predicted_state_cov[0, 0, 0]
+        scale = filtered.forecasts_error_cov[0, 0, -1]
         spread = np.nanmax(np.abs(model.endog[:lost])) * np.sqrt(scale) + scale
         if spread > _START_ERROR * start:
             cautions.append(
@@ -189,9 +199,17 @@ def _peer_column(results: Any) -> _Column:
                 "likelihood is not exact. Refit it with simple_differencing=True in SARIMAX."
             )
     estimates = pd.DataFrame(
-        {"coef": np.asarray(results.params), "std err": np.asarray(results.bse)}, model.param_names
+        {"coef": np.asarray(results.params), "std err": np.asarray(results.bse)},
+        [str(name) for name in model.param_names],
     )
-    statistics = [len(model.orig_endog), *(getattr(results, name) for name in list(_LABELS)[1:])]
+    # statsmodels counts missing values at the ends of a series in BIC and HQIC, and GLCM does not.
+    present = np.flatnonzero(~np.isnan(np.asarray(model.orig_endog, dtype=float).ravel()))
+    nobs = int(present[-1] - present[0]) + 1
+    statistics = [nobs, results.df_model, results.llf]
+    for name in ("aic", "bic", "hqic"):
+        statistics.append(
+            penalty(name, results.df_model, nobs - lost, nobs - lost) - 2 * results.llf
+        )
     return _Column(foreign.label(model), estimates, statistics, cautions)
 
 
@@ -237,10 +255,13 @@ def _peer_checksum(results: Any) -> int:
     lost = sum(_peer_differences(model))
     left_out = 0 if model.simple_differencing else lost
     holes = np.isnan(values)
-    if results.loglikelihood_burn != left_out or results.nobs_diffuse:
+    # By default the states are started block by block, which leaves no type for the whole.
+    usual_start = model.ssm.initialization.initialization_type in (None, "stationary")
+    if results.loglikelihood_burn != left_out or results.nobs_diffuse or not usual_start:
         raise _not_comparable(
             "the statsmodels fit leaves out or treats differently its first observations. Refit it "
-            "with the defaults of enforce_stationarity, use_exact_diffuse and mle_regression"
+            "with the defaults of enforce_stationarity, use_exact_diffuse, mle_regression and "
+            "initialization"
         )
     if holes[:lost].any() or (holes.any() and lost > left_out):
         raise _not_comparable(

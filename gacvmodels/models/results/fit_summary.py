@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gacvmodels.core.robust.volatility import VOLATILITY_NOTE
 from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.likelihoods.exact import ExactLikelihood
@@ -56,8 +55,10 @@ def summarise(fitted: FittedModel, checks: ResidualChecks | None, alpha: float) 
     if checks is not None and checks.tests:
         frames["Checks of the residuals"] = checks.to_frame()
 
-    if checks is not None and checks.volatility_matters:
-        notes.append(VOLATILITY_NOTE)
+    if checks is not None:
+        notes += checks.volatility_notes()
+        if checks.exact_gap:
+            notes.append(checks.exact_gap)
     if fit.link_origin == "searched":
         notes.append(searched_note("the power" if spec.yule_walker else "the link"))
     if not fitted.holds_fitted_data:
