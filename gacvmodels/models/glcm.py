@@ -262,6 +262,9 @@ class GLCM(SpectralModel):
         Warns
         -----
         ConvergenceWarning, BoundaryWarning, NonStationaryWarning, LeakageWarning
+        SpecificationWarning
+            Under Whittle's likelihood, if the model leaves out a mean or drift that is plainly
+            there, or if it is differenced or seasonal and the exact estimates are far from its own.
         """
         options = Options(
             as_cov_type(cov_type), as_kurtosis(kurtosis), as_int(maxiter, "maxiter", 1)

@@ -5,12 +5,14 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.datasets import macrodata
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import gacvmodels as gm
 from gacvmodels.core.exceptions import GacvWarning, SpecificationWarning
 from gacvmodels.models.results.residual_checks import ResidualChecks
+from tests.helpers import paper_series
 
 NOISE = gm.ARFIMASpectrum(ar=[0.4]).simulate(200, rng=0)
 Y = np.asarray(NOISE)
@@ -29,6 +31,7 @@ def test_an_omitted_mean_warns_and_the_remedy_works(model, link, diff, trend):
     assert f"trend={trend!r}" in str(caught[0].message).replace('"', "'")
     mended = model(y, 1, diff=diff, trend=trend, **link).fit()
     assert "leaves out a mean" in str(gm.compare([without, mended]).summary())
+    assert gm.compare([without, mended]).to_frame().loc["aic"].isna().tolist() == [True, False]
     assert "leaves out a mean" not in str(gm.compare([mended]).summary())
 
 
@@ -88,3 +91,21 @@ def test_the_summary_says_when_the_exact_estimate_is_far(last):
     gap = abs(np.asarray((whittle.params - exact.params) / whittle.bse)[0])
     assert (gap > 1) == bool(last)
     assert ("exact likelihood would move" in str(whittle.summary())) == bool(last)
+
+
+def test_whittles_airline_model_warns():
+    y, season = np.log(paper_series("air_passengers")), gm.Seasonal(12, lam=1, diff=1)
+    with pytest.warns(SpecificationWarning, match=r"would move a\.S\.L12 by"):
+        gm.GLCM(y, 1, lam=1, diff=1, seasonal=season).fit()
+    gm.GLCM(y, 1, lam=1, diff=1, seasonal=season, likelihood="exact").fit()
+
+
+def test_a_regression_coefficient_that_ignores_the_model_is_named():
+    data = macrodata.load_pandas().data[1:]
+    dummy = ((data["year"] == 2008) & (data["quarter"] == 4)).astype(float).rename("crash")
+    whittle, exact = (
+        gm.GLCM(data["infl"].diff(), 1, lam=-1, exog=dummy, likelihood=likelihood).fit()
+        for likelihood in ("whittle", "exact")
+    )
+    assert abs(whittle.params["crash"] - exact.params["crash"]) > whittle.bse["crash"]
+    assert "would move crash" in " ".join(str(whittle).split())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.estimators.omitted_mean import omits_mean
 from gacvmodels.models.likelihoods.exact import ExactLikelihood
 from gacvmodels.report.summary import row_norms
 
@@ -20,7 +21,8 @@ def exact_gap_note(fitted: FittedModel) -> str:
     likelihood, spec, fit = fitted.likelihood, fitted.specification, fitted.fit
     if isinstance(likelihood, ExactLikelihood) or spec.yule_walker or fit.on_boundary:
         return ""
-    if not fitted.holds_fitted_data or likelihood.nobs > _LONGEST:
+    # An omitted mean moves the exact estimates too, and has its own warning.
+    if not fitted.holds_fitted_data or likelihood.nobs > _LONGEST or omits_mean(fit):
         return ""
     exact = ExactLikelihood(spec, likelihood.outline, likelihood.data)
     names = [name for name in spec.names if name not in spec.links]
@@ -37,6 +39,6 @@ def exact_gap_note(fitted: FittedModel) -> str:
     if not far:
         return ""
     return (
-        f"The exact likelihood would move {', '.join(far)} by about a standard error or more. "
-        'Use GLCM(..., likelihood="exact").'
+        f"The exact likelihood would move {', '.join(far)} by about a standard error or more, so "
+        'Whittle\'s is a poor guide here. Use likelihood="exact".'
     )

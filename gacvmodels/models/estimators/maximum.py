@@ -10,10 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gacvmodels.core.arguments import even_grid
+from gacvmodels.core.exceptions import SpecificationWarning, warn
 from gacvmodels.core.spectral.periodogram import count_frequencies
 from gacvmodels.core.typing import Array
 from gacvmodels.models.estimators.base import Estimator, check_link_matters
+from gacvmodels.models.estimators.exact_gap import exact_gap_note
 from gacvmodels.models.estimators.fit import Fit, Options
+from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.estimators.notes import LinkInterval, warn_about
 from gacvmodels.models.estimators.omitted_mean import warn_of_omitted_mean
 from gacvmodels.models.likelihoods.base import Estimates
@@ -182,7 +185,12 @@ class MaximumLikelihood(Estimator):
             notes += interval.notes()
             if interval.unidentified:
                 unidentified.append(name)
-        return replace(fit, notes=notes + fit.notes, unidentified=unidentified)
+        fit = replace(fit, notes=notes + fit.notes, unidentified=unidentified)
+        # A plain fit is quicker than this check, which is left to its summary.
+        is_plain = not (self.specification.differences or self.specification.seasonal)
+        if not is_plain and (gap := exact_gap_note(FittedModel(self.likelihood, fit))):
+            warn(gap, SpecificationWarning)
+        return fit
 
     def _correction(self, fit: Fit, name: str) -> float:
         """Return what divides the likelihood ratios of a link.

@@ -7,15 +7,21 @@ import math
 import numpy as np
 
 from gacvmodels.core.exceptions import SpecificationWarning, warn
+from gacvmodels.models.estimators.fit import Fit
 from gacvmodels.models.likelihoods.base import Estimates, Likelihood
 from gacvmodels.models.likelihoods.gls import sample_mean_bse
 from gacvmodels.models.likelihoods.whittle import WhittleLikelihood
 
-#: How the message starts, by which `compare` knows it among a fit's notes.
-OMITTED_MEAN = "The model leaves out a"
+#: How the message starts, by which it is known among a fit's notes.
+_OPENING = "The model leaves out a"
 _BLOCKS = 8
 #: A mean is plainly there at this many standard errors.
 _PLAIN = 4.0
+
+
+def omits_mean(fit: Fit) -> bool:
+    """Tell whether a fit drew the warning of `warn_of_omitted_mean`."""
+    return any(note.startswith(_OPENING) for note in fit.notes)
 
 
 def warn_of_omitted_mean(likelihood: Likelihood, estimates: Estimates) -> list[str]:
@@ -43,7 +49,7 @@ def warn_of_omitted_mean(likelihood: Likelihood, estimates: Estimates) -> list[s
     remedy = remedies.get(degree, f"Add np.arange(len(y)) ** {degree} to exog")
     term, values = ("drift", "differenced errors") if degree else ("mean", "errors")
     message = (
-        f"{OMITTED_MEAN} {term} that is plainly there: the {values} average {mean:.3g}, and "
+        f"{_OPENING} {term} that is plainly there: the {values} average {mean:.3g}, and "
         "forecasts take that as zero. Whittle's likelihood, AIC and BIC cannot see it. "
         f"{remedy}."
     )

@@ -159,6 +159,8 @@ class ExactLikelihood(Likelihood):
             self.outline.sample.name,
             leakage=False,
             stationarity=self.specification.d is not None,  # an estimate of d speaks for itself
+            differences=self.specification.differences,
+            regressors=self.specification.regressors,
         )
 
     # Estimating.

@@ -188,6 +188,8 @@ class WhittleLikelihood(Likelihood):
             self.outline.sample.name,
             leakage=self.taper.weights is None,
             stationarity=self.specification.d is not None,  # an estimate of d speaks for itself
+            differences=self.specification.differences,
+            regressors=self.specification.regressors,
         )
 
     # Estimating.

@@ -13,7 +13,7 @@ from gacvmodels.diagnostics import foreign
 from gacvmodels.models.base import SpectralModel
 from gacvmodels.models.data.dataset import checksum
 from gacvmodels.models.estimators.fitted import FittedModel
-from gacvmodels.models.estimators.omitted_mean import OMITTED_MEAN
+from gacvmodels.models.estimators.omitted_mean import omits_mean
 from gacvmodels.models.likelihoods.base import penalty
 from gacvmodels.models.likelihoods.exact import ExactLikelihood
 from gacvmodels.models.results.fit_summary import estimates_table, searched_note
@@ -92,7 +92,7 @@ class ModelComparison(Summarised):
             labels += [name, ""]
         for name, values in self._statistics.iterrows():
             decimals = 0 if name in ("nobs", "df_model") else 3
-            rows.append([f"{value:.{decimals}f}" for value in values])
+            rows.append(["" if np.isnan(value) else f"{value:.{decimals}f}" for value in values])
         table = pd.DataFrame(rows, [*labels, *_LABELS.values()], self._params.columns)
         notes = [*self._notes, "Standard errors are in parentheses."]
         return Summary("Model Comparison", self._facts, {"": table}, notes)
@@ -166,10 +166,13 @@ def _own_column(results: Any) -> _Column:
         cautions.append("did not converge.")
     if results.on_boundary:
         cautions.append("is on the boundary.")
-    if any(note.startswith(OMITTED_MEAN) for note in fitted.fit.notes):
+    statistics = [getattr(results, name) for name in _LABELS]
+    if omits_mean(fitted.fit):
+        # They would equal those of the model that has it.
+        statistics[2:] = [np.nan] * len(statistics[2:])
         cautions.append(
-            "leaves out a mean or drift that is plainly there, so it is worse than its criteria "
-            'say: Whittle\'s likelihood cannot see that. Compare fits with likelihood="exact".'
+            "leaves out a mean or drift that is plainly there. Whittle's likelihood cannot see "
+            'that, so it and the criteria are not shown. Compare fits with likelihood="exact".'
         )
     for name in fitted.fit.unidentified:
         cautions.append(f"does not identify {name}, so its standard error means nothing.")
@@ -177,7 +180,6 @@ def _own_column(results: Any) -> _Column:
         searched = "its power" if fitted.specification.yule_walker else "its link"
         cautions.append(f"is flattered. {searched_note(searched)}")
     label = fitted.label.replace("GeneralisedYuleWalker", "GYW")
-    statistics = [getattr(results, name) for name in _LABELS]
     return _Column(label, estimates_table(fitted, 0.05), statistics, cautions)
 
 
