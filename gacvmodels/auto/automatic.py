@@ -86,8 +86,9 @@ def auto_glcm(
 
     # Holidays do no harm to prices that have no weekly pattern.
     in_use = [tried for tried in periods if period is not None or comparison.uses(tried, 0.9)]
-    check_seasons(history.given.series.index, in_use, history.given.series.name)
     errors = comparison.best.forecaster(history).standardised
+    if check_seasons(history.given.series.index, in_use, history.given.series.name):
+        errors = 0 * errors  # they show only the shift, which has had its warning
     warnings = doubts.wild_values(history, errors, periods)
     if period is None and not wanted:
         warnings += doubts.missed_period(history, errors, comparison.best.candidate.log, options)

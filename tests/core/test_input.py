@@ -118,6 +118,7 @@ ACCEPTED = {
 every = pytest.mark.parametrize("entry", ENTRY_POINTS)
 
 
+@pytest.mark.filterwarnings("ignore:The forecasts start in 121, inside the data")
 @every
 def test_clean_forms_give_one_result(entry):
     expected = figures(ENTRY_POINTS[entry](VALUES))

@@ -101,10 +101,10 @@ def test_whittles_airline_model_warns():
 
 
 def test_a_regression_coefficient_that_ignores_the_model_is_named():
-    data = macrodata.load_pandas().data[1:]
+    data = macrodata.load_pandas().data
     dummy = ((data["year"] == 2008) & (data["quarter"] == 4)).astype(float).rename("crash")
     whittle, exact = (
-        gm.GLCM(data["infl"].diff(), 1, lam=-1, exog=dummy, likelihood=likelihood).fit()
+        gm.GLCM(data["infl"], 1, lam=-1, exog=dummy, likelihood=likelihood).fit()
         for likelihood in ("whittle", "exact")
     )
     assert abs(whittle.params["crash"] - exact.params["crash"]) > whittle.bse["crash"]

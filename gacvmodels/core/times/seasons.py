@@ -21,24 +21,26 @@ from gacvmodels.core.times.timetable import (
 )
 
 
-def check_seasons(index: pd.Index, periods: Sequence[int], name: str) -> None:
+def check_seasons(index: pd.Index, periods: Sequence[int], name: str) -> bool:
     """Warn if an absent row, or a change of the clocks, shifts a season of one of these periods.
 
-    Longer holes, and any skipped week or month, are left to `check_index`.
+    Return whether it does. Longer holes, and any skipped week or month, are left to
+    `check_index`.
     """
     dates = as_times(index) if periods else None
     if isinstance(dates, pd.PeriodIndex):
         dates = dates.to_timestamp()
     if not isinstance(dates, pd.DatetimeIndex):
-        return
+        return False
     days = gaps_in_days(dates)
     if usual_gap(days) >= 6 or find_change(days) is not None or find_holes(dates).size:
-        return
+        return False
     message = _changed_clocks(index, dates, periods, name) or _absent_rows(
         index, dates, periods, name
     )
     if message:
         warn(message, DataWarning)
+    return bool(message)
 
 
 def _changed_clocks(
