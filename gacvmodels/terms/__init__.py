@@ -1,0 +1,1 @@
+"""Deterministic terms that know their own future: calendar effects and outliers."""
