@@ -42,6 +42,8 @@ from gacvmodels.spectra.families import (
     CycleSpectrum,
     GegenbauerSpectrum,
 )
+from gacvmodels.terms.calendar import Easter, Holiday, LeapYear, TradingDays
+from gacvmodels.terms.outlier import Outlier
 
 __version__ = "0.1.0"
 
@@ -55,6 +57,7 @@ __all__ = [
     "ConvergenceWarning",
     "CycleSpectrum",
     "DataWarning",
+    "Easter",
     "GACFDiscriminant",
     "GACFDiscriminantResults",
     "GLCMResults",
@@ -62,10 +65,13 @@ __all__ = [
     "GegenbauerSpectrum",
     "GeneralisedYuleWalker",
     "GeneralisedYuleWalkerResults",
+    "Holiday",
     "LeakageWarning",
+    "LeapYear",
     "LongMemory",
     "MilhojTest",
     "NonStationaryWarning",
+    "Outlier",
     "PortmanteauTest",
     "PrecisionWarning",
     "RobustACF",
@@ -75,6 +81,7 @@ __all__ = [
     "SpecificationWarning",
     "SpectralGOF",
     "Spectrum",
+    "TradingDays",
     "UnitRootTest",
     "VarianceProfile",
     "VolatilityWarning",

@@ -12,7 +12,8 @@ import gacvmodels as gm
 ROOT = Path(gm.__file__).parent
 #: For each package, its parts in order. A part imports only from itself and from those before it.
 LAYERS = {
-    "": "core report spectra identify diagnostics profile memory models auto classify integrations",
+    "": "core report spectra terms identify diagnostics profile memory models auto classify "
+    "integrations",
     "core": "typing exceptions memory arguments progress storage times input numerics spectral "
     "robust",
     "profile": "inference jackknife gacf variance",

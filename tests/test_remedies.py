@@ -84,7 +84,7 @@ CASES = [
     ("last change", "auto_glcm(np.r_[y, 1e9])", {"drop it": "auto_glcm(np.r_[y])"}),
     # Warnings about its dates.
     ("has a gap", "fit(gapped)",
-     {"asfreq('D')": f"fit(gapped.asfreq('D'), {EXACT})", "without gaps": "fit(gapped[:40])",
+     {'asfreq("D")': f"fit(gapped.asfreq('D'), {EXACT})", "without gaps": "fit(gapped[:40])",
       "interpolate()": "fit(gapped.asfreq('D').interpolate())"}),
     ("spacing of the dates", "fit(mixed)",
      {"on one side": "fit(mixed[:60])", "resample()": "fit(mixed.resample('MS').mean())"}),
@@ -157,7 +157,7 @@ CASES = [
      {EXACT: ",", "interpolate()": "fit(holed.interpolate())",
       "dropna()": "fit(days.mask(days.index == days.index[50]).dropna())"}),
     ("has a gap", "fit(holed.dropna())",
-     {"asfreq('MS')": f"fit(holed.dropna().asfreq('MS'), {EXACT})"}),
+     {'asfreq("MS")': f"fit(holed.dropna().asfreq('MS'), {EXACT})"}),
     ("run backwards", "fit(y[::-1])",
      {"sort_index()": "fit(y[::-1].sort_index())", "iloc[::-1]": "fit(y[::-1].iloc[::-1])"}),
     ("not sorted", "fit(y.sort_values())", {"sort_index()": "fit(y.sort_values().sort_index())"}),

@@ -37,7 +37,9 @@ class SpectralModel(Stored, LikelihoodModel):
             self.endog = None
         else:
             data, exog = likelihood.data, None
-            endog = pd.Series(data.series.values, data.series.index, name=sample.name, copy=False)
+            endog = pd.Series(
+                data.given_series.values, data.series.index, name=sample.name, copy=False
+            )
             if data.names:
                 columns = data.design[:, -len(data.names) :]
                 exog = pd.DataFrame(columns, data.series.index, data.names)

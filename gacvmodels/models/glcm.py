@@ -32,6 +32,7 @@ from gacvmodels.models.specification import (
     as_seasonal,
 )
 from gacvmodels.report.hypothesis import LikelihoodRatioTest
+from gacvmodels.terms.collection import as_terms
 
 
 class GLCM(SpectralModel):
@@ -80,6 +81,13 @@ class GLCM(SpectralModel):
         Whittle's is the faster on long series. The exact Gaussian likelihood is the better on
         short, seasonal or nearly integrated ones, skips missing values, and can be compared with
         that of statsmodels' ARIMA.
+    log : bool
+        Whether to model the logarithm. Predictions and simulations then come back in the data's
+        units, and so does the likelihood, so that AIC can choose between logs and levels.
+    deterministic : list of DeterministicTerm or DeterministicProcess, optional
+        Regressors that know their own future: `TradingDays`, `LeapYear`, `Easter`, `Holiday`,
+        `Outlier`, or any of statsmodels', such as ``Fourier``. One that is zero throughout the
+        sample is left out, with a note in the summary.
 
     See Also
     --------
@@ -133,6 +141,8 @@ class GLCM(SpectralModel):
         seasonal: Seasonal | Sequence[Seasonal] | None = None,
         trend: str | None = None,
         likelihood: str = "whittle",
+        log: bool = False,
+        deterministic: Any = None,
     ) -> None:
         low, high = (as_link(end, "lam_bounds") for end in as_bounds(lam_bounds, "lam_bounds"))
         taper_correction = as_bool(taper_correction, "taper_correction")
@@ -149,10 +159,17 @@ class GLCM(SpectralModel):
             d=as_memory(d),
             diff=as_diff(diff),
             seasonal=as_seasonal(seasonal),
+            log=as_bool(log, "log"),
         )
         differencing = Differencing(specification.differences)
         data = ModelData.read(
-            endog, exog, trend=as_trend(trend), differencing=differencing, allow_missing=exact
+            endog,
+            exog,
+            trend=as_trend(trend),
+            differencing=differencing,
+            allow_missing=exact,
+            log=specification.log,
+            terms=as_terms(deterministic),
         )
         parts = specification.with_regressors(data.names), data.outline(), data
         if exact:
@@ -183,6 +200,8 @@ class GLCM(SpectralModel):
         seasonal: Seasonal | Sequence[Seasonal] | None = None,
         trend: str | None = None,
         likelihood: str = "whittle",
+        log: bool = False,
+        deterministic: Any = None,
         **kwargs: Any,
     ) -> GLCM:
         """Build a regression with spectral errors from a patsy formula.
@@ -200,6 +219,8 @@ class GLCM(SpectralModel):
             How many calls above the caller to look for names that are not columns.
         order, lam, taper, taper_correction, lam_bounds, diff, d, ma, seasonal, trend, likelihood
             As in `GLCM`.
+        log, deterministic
+            As in `GLCM`.
         **kwargs
             Any arguments that the constructor of a subclass adds.
 
@@ -215,6 +236,7 @@ class GLCM(SpectralModel):
             diff=diff,
         )
         kwargs.update(d=d, ma=ma, seasonal=seasonal, trend=trend, likelihood=likelihood)
+        kwargs.update(log=log, deterministic=deterministic)
         return cls._from_formula(formula, data, order, eval_env, kwargs)
 
     def _adopt(self, estimator: MaximumLikelihood) -> None:
@@ -222,7 +244,7 @@ class GLCM(SpectralModel):
         specification, likelihood = estimator.specification, estimator.likelihood
         self.lam, self.lam_bounds = specification.lam, estimator.lam_bounds
         self.d, self.ma, self.seasonal = specification.d, specification.ma, specification.seasonal
-        self.likelihood = likelihood.name
+        self.likelihood, self.log = likelihood.name, specification.log
         self.taper_correction = getattr(likelihood, "taper_correction", True)
 
     def fit(

@@ -91,6 +91,12 @@ class Seasonal(Stored):
     diff: int = 0
 
     def __post_init__(self) -> None:
+        if isinstance(self.period, float | np.floating) and self.period > 2 and self.period % 1 > 0:
+            raise TypeError(
+                f"period must be an integer, not {self.period:g}. For such a period use "
+                f"deterministic=[Fourier({self.period:g}, {min(int(self.period // 2), 4)})], with "
+                "Fourier from statsmodels.tsa.deterministic."
+            )
         checked = {
             "period": as_int(self.period, "period", 2),
             "order": as_int(self.order, "the seasonal order"),
@@ -155,7 +161,8 @@ class Specification(Stored):
     without the regression and σ², which searches concentrate out. The *spectral parameters* are
     ``params`` without the regression; derivatives in them are taken by ln σ², not σ².
 
-    With `yule_walker`, the coefficients are the φ = -λa of an autoregression.
+    With `yule_walker`, the coefficients are the φ = -λa of an autoregression. With `log`, the
+    regression is of the logarithm of the series.
     """
 
     order: int
@@ -166,6 +173,7 @@ class Specification(Stored):
     seasonal: tuple[Seasonal, ...] = ()
     regressors: tuple[str, ...] = ()
     yule_walker: bool = False
+    log: bool = False
 
     # The layout.
 
@@ -419,6 +427,8 @@ class Specification(Stored):
         if self.seasonal:
             shown = self.seasonal[0] if len(self.seasonal) == 1 else list(self.seasonal)
             arguments.append(f"seasonal={shown!r}")
+        if self.log:
+            arguments.append("log=True")
         return f"{self.model_name}({self.order}, {', '.join(arguments)})"
 
     def resolved(self, parameters: Parameters) -> Specification:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from statsmodels.tsa.deterministic import DeterministicTerm, TimeTrend
 
 from gacvmodels.core.arguments import as_choice
 from gacvmodels.core.input.series import (
@@ -36,6 +38,8 @@ from gacvmodels.models.data.regressors import (
     is_constant,
     spans_constant,
 )
+from gacvmodels.terms.base import CalendarTerm
+from gacvmodels.terms.collection import Terms
 
 #: The share of its size that a column keeps when differencing has removed it but for rounding.
 _REMOVED = 1e-12
@@ -56,7 +60,8 @@ class Outline(Stored):
     """What is known of the data once the observations are gone.
 
     `terms` lists the regressors of each term. With `implicit_mean` there is a constant besides.
-    `checksum` is that of the series alone. Older files lack that of the regressors.
+    `checksum` is that of the series alone. Older files lack that of the regressors. In a model of
+    logs, `mean_log` is their mean over the observations that the likelihood explains.
     """
 
     sample: Sample
@@ -65,6 +70,7 @@ class Outline(Stored):
     implicit_mean: bool
     missing: int = 0
     regressors_checksum: int | None = None
+    mean_log: float = 0.0
 
 
 class Differenced(NamedTuple):
@@ -79,7 +85,8 @@ class ModelData(Stored):
     """A series and its regressors, on the same rows.
 
     The *design* has a column for each regression coefficient: a constant if `implicit_mean`, which
-    is not among ``params``, then one for each letter of `trend`, then the user's regressors.
+    is not among ``params``, then one for each letter of `trend`, then those of the `deterministic`
+    terms, then the user's regressors. If `series` holds logs, `given` holds the values themselves.
     `leading` rows were trimmed from the start. `frame` holds the columns of a `formula`, untrimmed,
     if they are not those that it was fitted to.
     """
@@ -93,6 +100,8 @@ class ModelData(Stored):
     leading: int = 0
     formula: Formula | None = None
     frame: pd.DataFrame | None = None
+    deterministic: Terms = Terms()  # noqa: RUF009 (it is immutable)
+    given: Array | None = None
 
     @classmethod
     def read(
@@ -103,6 +112,8 @@ class ModelData(Stored):
         trend: str | None,
         differencing: Differencing,
         allow_missing: bool = False,
+        log: bool = False,
+        terms: Sequence[DeterministicTerm] = (),
     ) -> ModelData:
         """Validate and copy what the user passed, which for a formula is `endog` alone."""
         formula = endog if isinstance(endog, Formula) else None
@@ -126,11 +137,63 @@ class ModelData(Stored):
         data = cls(
             series, regressors, False, letters, differencing, allow_missing, leading, formula
         )
+        if log:
+            data = data.in_logs()
+        data = data.with_terms(terms)
         data.check_usable()
         data.check_estimable()
         if trend is None and wants_constant and formula is None and not data.spans_constant:
             return replace(data, implicit_mean=True)
         return data
+
+    def in_logs(self) -> ModelData:
+        """Return the data with the series replaced by its logarithm."""
+        check_positive(self.series)
+        logs = replace(self.series, values=np.log(self.series.values))
+        return replace(self, series=logs, given=self.series.values)
+
+    def with_terms(self, terms: Sequence[DeterministicTerm]) -> ModelData:
+        """Return the data with more deterministic terms, and the columns of all chosen anew."""
+        if not (terms or self.deterministic.terms):
+            return self
+        for term in terms:
+            if isinstance(term, CalendarTerm):
+                term.check(self.series.index)
+        constants = [self.implicit_mean, "c" in self.trend, *self.regressors.constant]
+        every = [*self.deterministic.terms, *terms]
+        constants += [getattr(term, "constant", False) for term in every]
+        has_level = any(constants) or bool(self.differencing.lags)
+        return replace(self, deterministic=Terms.of(every, self.series.index, has_level))
+
+    def with_rows(self, series: TimeSeries, matrix: Array, leading: int) -> ModelData:
+        """Return the same model's data for another series, in its own units, and its regressors."""
+        regressors, terms = (
+            replace(self.regressors, matrix=matrix),
+            self.deterministic.on(series.index),
+        )
+        data = replace(
+            self, series=series, regressors=regressors, deterministic=terms, leading=leading
+        )
+        return data.in_logs() if self.log else data
+
+    @property
+    def log(self) -> bool:
+        """Whether the model is of the logarithm."""
+        return self.given is not None
+
+    @property
+    def given_series(self) -> TimeSeries:
+        """The series in its own units."""
+        return self.series if self.given is None else replace(self.series, values=self.given)
+
+    @property
+    def notes(self) -> list[str]:
+        """What a summary says of the terms that are left out."""
+        return [
+            f"The term {name} is zero throughout the sample, so it is left out of the fit and of "
+            "the forecasts."
+            for name in self.deterministic.left_out
+        ]
 
     @property
     def nobs(self) -> int:
@@ -151,34 +214,55 @@ class ModelData(Stored):
     def names(self) -> list[str]:
         """The names of the regression coefficients in ``params``."""
         titles = {"c": "const", "t": "drift" if self.differencing.lags else "trend"}
-        return [*(titles[letter] for letter in self.trend), *self.regressors.names]
+        trend = [titles[letter] for letter in self.trend]
+        return [*trend, *self.deterministic.names, *self.regressors.names]
 
     def outline(self) -> Outline:
         """Return what results keep when the observations are removed."""
         terms = {name: [name] for name in self.names[: len(self.trend)]}
+        terms |= self.deterministic.groups
         for term, columns in self.regressors.terms.items():
             terms[term] = [self.regressors.names[column] for column in columns]
         of_series, of_regressors = self.checksums(self.nobs)
         sample, missing = self.series.sample(), self.holes.size
-        return Outline(sample, of_series, terms, self.implicit_mean, missing, of_regressors)
+        return Outline(
+            sample, of_series, terms, self.implicit_mean, missing, of_regressors, self._mean_log()
+        )
+
+    def _mean_log(self) -> float:
+        """Return the mean of any logs, less the first ones, which only fix the levels."""
+        if not self.log:
+            return 0.0
+        early, _ = holes.early_impulses(self.holes, self.nobs, self.differencing)
+        return float(
+            np.nanmean(np.delete(self.series.values[self.differencing.lost :], list(early)))
+        )
 
     def checksums(self, stop: int) -> tuple[int, int]:
         """Return the checksums of the series and of the regressors, up to a position."""
-        return checksum(self.series.values[:stop]), checksum(self.regressors.matrix[:stop].ravel())
+        values, matrix = self.given_series.values[:stop], self.regressors.matrix[:stop]
+        return checksum(values), checksum(matrix.ravel())
+
+    @cached_property
+    def _trend(self) -> Terms:
+        """The constant and the slope, as a term."""
+        term = TimeTrend(self.implicit_mean or "c" in self.trend, int("t" in self.trend))
+        return (
+            Terms.of([term], self.series.index, False)
+            if self.implicit_mean or self.trend
+            else Terms()
+        )
 
     def design_from(self, first: int, matrix: Array) -> Array:
-        """Return the design from the position `first` on, given the user's regressors there."""
-        columns: list[Array] = []
-        if self.implicit_mean or "c" in self.trend:
-            columns.append(np.ones(len(matrix)))
-        if "t" in self.trend:
-            columns.append(first + 1.0 + np.arange(len(matrix)))
-        return np.column_stack([*columns, matrix]) if columns else matrix
+        """Return the design from position 0 or from `nobs`, given the user's regressors there."""
+        used = [terms for terms in (self._trend, self.deterministic) if terms.names]
+        columns = [t.ahead(self.series.index, len(matrix)) if first else t.matrix for t in used]
+        return np.hstack([*columns, matrix]) if columns else matrix
 
     @cached_property
     def design(self) -> Array:
         """The design of the sample. A regressor may be missing where the series is."""
-        if self.implicit_mean and not self.regressors.names:
+        if self.implicit_mean and not self.names:
             return np.broadcast_to(1.0, (self.nobs, 1))  # which takes no memory
         return self.design_from(0, self.regressors.matrix)
 
@@ -253,6 +337,16 @@ class ModelData(Stored):
         removed = np.abs(design).max(axis=0) <= _REMOVED * np.abs(observed).max(axis=0)
         if dependent := first_dependent(np.where(removed, 0.0, design)):
             raise removed_by_differencing(names[dependent[0]], self)
+
+
+def check_positive(series: TimeSeries) -> None:
+    """Refuse a series that has no logarithm."""
+    if (series.values <= 0).any():
+        label = describe(series.index[int((series.values <= 0).argmax())])
+        raise ValueError(
+            f"log=True needs a positive series, but {series.name} is zero or negative at "
+            f"{label}. Use log=False, or correct the value."
+        )
 
 
 def removed_by_differencing(name: str, data: ModelData) -> ValueError:

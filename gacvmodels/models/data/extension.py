@@ -91,7 +91,7 @@ def other_data(old: ModelData, endog: Data, exog: Data) -> ModelData:
 
 def longer_data(old: ModelData, endog: Data, exog: Data) -> ModelData:
     """Return `old` followed by new observations, validated as one series."""
-    series = old.series
+    series = old.given_series
     warn_if_end_was_trimmed(old, endog, "The new observations")
     if old.formula is not None:
         formula, past = _checked_formula(old), _past(old)
@@ -122,8 +122,7 @@ def check_exogenous(data: ModelData, task: str) -> None:
 
 def _with_rows(old: ModelData, endog: Data, exog: Data, *, keep_end: bool = False) -> ModelData:
     series, new, leading = aligned(endog, exog, allow_missing=old.allow_missing, keep_end=keep_end)
-    regressors = replace(old.regressors, matrix=new.matrix)
-    data = replace(old, series=series, regressors=regressors, leading=leading)
+    data = old.with_rows(series, new.matrix, leading)
     data.check_usable()
     return data
 
@@ -260,7 +259,7 @@ def _checked_formula(data: ModelData) -> Formula:
     frame, rows = _frame(data), slice(data.leading, data.leading + data.nobs)
     response, columns = formula.response(frame).iloc[rows], formula.regressors(frame).iloc[rows]
     stand_ins = formula.namespace.stand_ins
-    same_response = _agree(data.series.values[:, None], response.to_numpy()).all()
+    same_response = _agree(data.given_series.values[:, None], response.to_numpy()).all()
     same = _agree(known, columns.reindex(columns=names).to_numpy())
     if same_response and same.all():
         return formula

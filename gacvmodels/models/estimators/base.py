@@ -107,7 +107,7 @@ class Estimator(Stored, ABC):
             options=replace(options, cov_type="nonrobust"),
             link_origin=origin,
             settings=self.settings(),
-            notes=notes,
+            notes=notes + likelihood.data.notes,
             missing=likelihood.outline.missing,
             regressors_checksum=likelihood.outline.regressors_checksum,
         )

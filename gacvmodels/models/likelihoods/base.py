@@ -64,7 +64,8 @@ class Likelihood(Stored, ABC):
 
     def with_data(self: _Self, data: ModelData) -> _Self:
         """Return the likelihood of the same model for other data."""
-        return replace(self, outline=data.outline(), observed=data)
+        specification = self.specification.with_regressors(data.names)
+        return replace(self, specification=specification, outline=data.outline(), observed=data)
 
     def without_data(self: _Self) -> _Self:
         """Return a likelihood that holds no observations, and so can only describe itself."""
@@ -131,7 +132,7 @@ class Likelihood(Stored, ABC):
 
     @abstractmethod
     def llf(self, loss: Any) -> Any:
-        """Return the log-likelihood for a value of the loss."""
+        """Return the log-likelihood for a value of the loss. It is in the data's own units."""
 
     @abstractmethod
     def concentrated(self, shape: Array) -> tuple[Array, float]:

@@ -177,7 +177,8 @@ class ExactLikelihood(Likelihood):
 
     def llf(self, loss: Any) -> Any:
         """Return the log-likelihood for a value of the loss."""
-        return -loss - self._count * ((LOG_2PI + 1) / 2 + math.log(self.coordinates.scale))
+        log_unit = math.log(self.coordinates.scale) + self.outline.mean_log
+        return -loss - self._count * ((LOG_2PI + 1) / 2 + log_unit)
 
     def concentrated(self, shape: Array) -> tuple[Array, float]:
         """Return the regression coefficients, any implicit mean first, and σ² at a shape vector."""
@@ -232,7 +233,7 @@ class ExactLikelihood(Likelihood):
     def loglike(self, parameters: Parameters, mean: float | None = None) -> float:
         """Return the log-likelihood. An implicit mean that is not given is concentrated out."""
         point, _ = self._point(parameters, mean)
-        constant = self._count * (LOG_2PI + math.log(parameters.sigma2))
+        constant = self._count * (LOG_2PI + math.log(parameters.sigma2) + 2 * self.outline.mean_log)
         return -(constant + point.density.log_det + point.density.squares(point.weights)) / 2
 
     def score(self, parameters: Parameters) -> Array:

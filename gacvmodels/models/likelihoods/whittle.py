@@ -204,12 +204,18 @@ class WhittleLikelihood(Likelihood):
         """The loss itself."""
         return self.objective
 
+    @property
+    def _log_jacobian(self) -> float:
+        """What turns a likelihood of logs into one of levels. A frequency is two observations."""
+        return -2 * self.sample_size * self.outline.mean_log
+
     def llf(self, loss: Any) -> Any:
         """Return the log-likelihood for a value of the loss.
 
         A bridged ordinate is really zero, so the 1 that it adds to ``Σ I/f`` is given back.
         """
-        return self.ordinates.periodogram.log_likelihood(loss) + self.ordinates.bridged.size
+        llf = self.ordinates.periodogram.log_likelihood(loss) + self.ordinates.bridged.size
+        return llf + self._log_jacobian
 
     def concentrated(self, shape: Array) -> tuple[Array, float]:
         """Return the regression coefficients, any implicit mean first, and σ² at a shape vector."""
@@ -278,7 +284,10 @@ class WhittleLikelihood(Likelihood):
     def loglike(self, parameters: Parameters, mean: float | None = None) -> float:
         """Return the log-likelihood, which does not depend on the mean."""
         terms = self._terms_at(parameters)
-        return float(terms.bridged.size - np.sum(terms.log_density + terms.ratios))
+        return (
+            float(terms.bridged.size - np.sum(terms.log_density + terms.ratios))
+            + self._log_jacobian
+        )
 
     def score(self, parameters: Parameters) -> Array:
         """Return the gradient of `loglike`."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,8 @@ import pandas as pd
 from gacvmodels.core.times.spacing import describe_all
 from gacvmodels.core.typing import Array
 from gacvmodels.report.summary import Summarised, Summary, estimate_frame, for_display
+
+_LARGEST_LOG = np.log(np.finfo(float).max)
 
 
 class Forecast(Summarised):
@@ -105,3 +107,49 @@ class Forecast(Summarised):
         if self._parameter_uncertainty:
             return [*self._notes, "The standard errors allow for the estimation of the parameters."]
         return [*self._notes, "The standard errors take the parameters as known."]
+
+
+class LogForecast(Forecast):
+    """A `Forecast` in the data's units, made from one of the logarithm."""
+
+    _stored: ClassVar = {"logs": "_logs"}
+    _centre = "median"
+
+    def __init__(self, logs: Forecast) -> None:
+        median, bse = from_logs(logs.predicted_mean.to_numpy(), logs.se_mean.to_numpy())
+        super().__init__(median, bse, logs.row_labels, logs._name, [])  # noqa: SLF001
+        self._logs = logs
+
+    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Return the columns ``mean``, ``mean_se``, ``mean_ci_lower`` and ``mean_ci_upper``.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the coverage.
+        """
+        return exponential(self._logs.summary_frame(alpha).assign(mean_se=0.0)).assign(
+            mean_se=self._bse
+        )
+
+    def _remarks(self) -> list[str]:
+        note = (
+            "The model is of the logarithm, so the prediction is a median and the limits are not "
+            "symmetric. The standard error is half the width of the 68.3% interval."
+        )
+        return [*self._logs._remarks(), note]  # noqa: SLF001
+
+
+def exponential(logs: Any) -> Any:
+    """Return logarithms in the data's units, unless a float cannot hold them."""
+    if np.any(np.asarray(logs) > _LARGEST_LOG):
+        raise ValueError(
+            "The predictions overflow a float in the data's units. Ask for fewer steps, or model "
+            "np.log of the series in place of log=True."
+        )
+    return np.exp(logs)
+
+
+def from_logs(mean: Array, bse: Array) -> tuple[Array, Array]:
+    """Return the median of a lognormal variable, and half the width of its 68.3% interval."""
+    return exponential(mean), (exponential(mean + bse) - exponential(mean - bse)) / 2

@@ -15,6 +15,10 @@ from gacvmodels.models.results.peaks import describe_peaks
 from gacvmodels.models.results.residual_checks import ResidualChecks
 from gacvmodels.report.summary import Summary, estimate_frame, for_display, row_norms
 
+_LOGS = (
+    "The coefficients and residuals are those of the logarithm. The likelihood, the criteria and "
+    "the predictions are in the data's units."
+)
 _WHITTLE = (
     "The likelihood is Whittle's: it, AIC and BIC are not comparable with ARIMA's. Those of "
     'GLCM(..., likelihood="exact") are.'
@@ -61,6 +65,8 @@ def summarise(fitted: FittedModel, checks: ResidualChecks | None, alpha: float) 
             notes.append(checks.exact_gap)
     if fit.link_origin == "searched":
         notes.append(searched_note("the power" if spec.yule_walker else "the link"))
+    if spec.log:
+        notes.append(_LOGS)
     if not fitted.holds_fitted_data:
         notes.append(f"The parameters were estimated on {fit.sample.dates()}.")
     if not isinstance(fitted.likelihood, ExactLikelihood):
@@ -105,6 +111,8 @@ def _model_facts(fitted: FittedModel) -> dict[str, Any]:
     if spec.d != 0:
         estimated = " (estimated)" if spec.d is None else ""
         facts["Memory (d)"] = f"{parameters.d:.4g}{estimated}"
+    if spec.log:
+        facts["Scale"] = "logs"
     if spec.differences:
         facts["Differences"] = Differencing(spec.differences).describe()
     return facts

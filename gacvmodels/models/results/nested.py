@@ -17,6 +17,8 @@ def likelihood_ratio_test(
     """Test `restricted` against `full`. The twin is `full` made robust, if volatility matters."""
     if problem := full.likelihood.comparable_with(restricted.likelihood):
         raise ValueError(f"The likelihoods are not comparable: {problem}.")
+    if full.specification.log != restricted.specification.log:
+        raise _not_nested(full, restricted)
     null = _regression_restrictions(full, restricted) | _spectral_restrictions(full, restricted)
     if not null:
         raise _not_nested(full, restricted)

@@ -108,6 +108,8 @@ def _density_limits(density: Array, ordinates: Array | None, log: bool) -> tuple
 def _spectrum_title(fitted: FittedModel) -> str:
     """Return the name of the series whose spectrum is modelled."""
     spec, title = fitted.specification, plots.plain(fitted.outline.sample.name)
+    if spec.log:
+        title = f"log {title}"
     if set(spec.regressors) - {"const", "drift", "Intercept"}:
         title += " less its regression"
     if spec.differences:

@@ -24,7 +24,7 @@ from gacvmodels.models.data.labels import (
     locate_end,
 )
 from gacvmodels.models.estimators.fitted import FittedModel
-from gacvmodels.models.prediction.forecast import Forecast
+from gacvmodels.models.prediction.forecast import Forecast, LogForecast, exponential, from_logs
 from gacvmodels.models.prediction.uncertainty import estimation_effects, widening
 
 _CONDITIONAL = (
@@ -93,7 +93,8 @@ def _predict(
         bse = np.hypot.reduce([bse * _variance_correction(fitted), *effects], axis=0)
     notes = [_CONDITIONAL] if forecaster.conditional else []
     labels = labels_between(series.index, first, stop)
-    return Forecast(mean, bse, labels, series.name, notes, parameter_uncertainty=uncertain)
+    forecast = Forecast(mean, bse, labels, series.name, notes, parameter_uncertainty=uncertain)
+    return LogForecast(forecast) if forecaster.data.log else forecast
 
 
 def _variance_correction(fitted: FittedModel) -> float:
@@ -108,6 +109,8 @@ def _variance_correction(fitted: FittedModel) -> float:
 def interpolate(fitted: FittedModel) -> pd.DataFrame:
     """Return the estimates of the missing values, with their standard errors."""
     data, (mean, bse) = fitted.likelihood.data, fitted.forecaster.interpolate()
+    if data.log:
+        mean, bse = from_logs(mean, bse)
     index, unknown = data.series.index[data.holes], np.isnan(mean)
     if unknown.any():
         warn(
@@ -133,4 +136,6 @@ def simulate_paths(
         check_exogenous(data, "a simulation")
         first, draw = 0, forecaster.simulate
     paths = draw(forecaster.design(first + nobs, exog), repetitions, generator)
+    if data.log:
+        paths = exponential(paths)
     return pd.DataFrame(paths.T, labels_between(data.series.index, first, first + nobs))

@@ -456,6 +456,7 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         """The errors of predicting each observation from all those before it.
 
         They are NaN at missing values, and at the first observations that differencing uses up.
+        Under ``log=True`` they are errors of the logarithm.
         """
         return self._by_time(self._fitted.forecaster.innovations, "resid")
 
@@ -625,11 +626,14 @@ class SpectralResults(Summarised, LikelihoodModelResults):
     # Other data.
 
     def _on(self, data: ModelData, refit: bool) -> SpectralResultsWrapper:
-        estimator, fitted = self._estimator.with_data(data), self._fitted
+        refit, fitted = as_bool(refit, "refit"), self._fitted
+        # A refit takes in any term whose date the new data have reached.
+        estimator = self._estimator.with_data(data.with_terms([]) if refit else data)
         warn_of_shifted_seasons(estimator)
-        if as_bool(refit, "refit"):
-            estimator = estimator.afresh()
-            fit = estimator.fit(self._fit.options, self.params)
+        if refit:
+            estimator, spec = estimator.afresh(), estimator.specification
+            start = fitted.parameters._replace(regression=np.zeros(len(spec.regressors)))
+            fit = estimator.fit(self._fit.options, spec.join(start))
         else:
             fit = replace(self._fit, llf=estimator.likelihood.loglike(fitted.parameters, self.mean))
         return SpectralResultsWrapper(type(self)(model_with(type(self.model), estimator), fit))
@@ -812,7 +816,7 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         """
         forecast = self.get_forecast(steps, exog=exog, parameter_uncertainty=parameter_uncertainty)
         return plots.plot_forecast(
-            self._fitted.likelihood.data.series, forecast, alpha, history, ax
+            self._fitted.likelihood.data.given_series, forecast, alpha, history, ax
         )
 
 

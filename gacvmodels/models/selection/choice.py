@@ -327,6 +327,8 @@ def glcm_select_order(
     trend: str | None = None,
     likelihood: str = "whittle",
     cov_type: str = "nonrobust",
+    log: bool = False,
+    deterministic: Any = None,
 ) -> OrderSelection:
     """Choose the link and order of the main factor of a `GLCM`.
 
@@ -341,7 +343,7 @@ def glcm_select_order(
         likelihood, a second factor or memory, where each fit costs more.
     ic : {"bic", "aic", "hqic", "aicc"}
         The criterion.
-    exog, taper, taper_correction, diff, d, ma, seasonal, trend, likelihood
+    exog, taper, taper_correction, diff, d, ma, seasonal, trend, likelihood, log, deterministic
         As in `GLCM`. They are the same in every model tried.
     progress : bool, optional
         Whether to show a progress bar. By default one appears after three seconds.
@@ -379,6 +381,8 @@ def glcm_select_order(
         seasonal=seasonal,
         trend=trend,
         likelihood=likelihood,
+        log=log,
+        deterministic=deterministic,
     )
     return OrderSelection(GLCMCells(model, grid, progress), ic, cov_type)
 
