@@ -20,6 +20,8 @@ from gacvmodels.models.likelihoods.base import Likelihood
 from gacvmodels.models.likelihoods.exact import ExactLikelihood
 from gacvmodels.models.likelihoods.whittle import WhittleLikelihood
 from gacvmodels.models.optimise.one_factor.loss import MAX_ITERATIONS
+from gacvmodels.models.outliers.finding import find_outliers
+from gacvmodels.models.outliers.results import OutlierSearch
 from gacvmodels.models.results.link_profile import GLCMProfile
 from gacvmodels.models.results.nested import likelihood_ratio_test
 from gacvmodels.models.results.results import SpectralResults, SpectralResultsWrapper, fitted_of
@@ -361,6 +363,55 @@ class GLCMResults(SpectralResults):
         (True, False)
         """
         return GLCMProfile(self._estimator.with_link_estimated(link), link, self._fitted)
+
+    def find_outliers(
+        self,
+        *,
+        kinds: str | Sequence[str] = ("additive", "shift", "temporary"),
+        critical: float | None = None,
+    ) -> OutlierSearch:
+        """Search every date for outliers, and fit the model again with those that are found.
+
+        Parameters
+        ----------
+        kinds : str or sequence of str
+            Which kinds of `Outlier` to look for.
+        critical : float, optional
+            The absolute t statistic that an outlier must exceed. The default grows with the length
+            of the series as X-13's does, so that about 5% of clean Gaussian series have any.
+
+        Returns
+        -------
+        OutlierSearch
+            With the outliers as ``terms``, and the new fit as ``results``.
+
+        Warns
+        -----
+        VolatilityWarning
+            If changing volatility accounts for some of the outliers. A fit with
+            ``cov_type="robust"`` measures each against the volatility around its date instead.
+        SpecificationWarning
+            If the search reaches its limit: a tenth of the observations, and at most 100.
+
+        Notes
+        -----
+        Outliers are added in order of their t statistics, and dropped if those fall below the
+        critical value. Each is then tried as another kind, at a neighbouring date, as a pair, and
+        as a run of up to twelve additive outliers, which is how a slump such as 2020's is taken
+        out. The search uses the exact likelihood, with any estimated links held. The final fit
+        has this one's likelihood and options, and estimates the links again.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.set_index("year")["volume"]
+        >>> found = gm.GLCM(y, 0, likelihood="exact").fit().find_outliers()
+        >>> found.to_frame().round(1)
+             date   kind  estimate  std_err    t
+        0  1899.0  shift    -247.8     28.1 -8.8
+        """
+        return find_outliers(self._fitted, self._on, kinds, critical)
 
     def compare_lr_test(self, restricted: Any) -> LikelihoodRatioTest:
         """Test a nested GLCM of the same data against this one.
