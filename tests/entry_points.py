@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import gacvmodels as gm
+from gacvmodels.models.outliers.results import OutlierSearch
 from tests.helpers import arma
 
 OTHERS = {
@@ -69,4 +70,7 @@ def figures(result):
     if isinstance(result, gm.AutoGLCMResults):
         result = result.get_forecast(3)
     frame = result if isinstance(result, pd.DataFrame) else getattr(result, "scores", None)
-    return (result.to_frame() if frame is None else frame).to_numpy(dtype=float).ravel()
+    frame = result.to_frame() if frame is None else frame
+    if isinstance(result, OutlierSearch):
+        frame = frame.drop(columns=["date", "kind"])
+    return frame.to_numpy(dtype=float).ravel()

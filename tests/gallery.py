@@ -35,6 +35,7 @@ def gallery():
     auto = gm.auto_glcm(y[:40], period=4, max_order=1)
     return {
         "seasonal": seasonal,
+        "outliers": gm.GLCM(y + 9 * (y.index == y.index[60]), 1, lam=-1).fit().find_outliers(),
         "fractional": fractional,
         "fractional profile": fractional.profile(),
         "appended": appended.fit().append(data[100:]),

@@ -7,6 +7,7 @@ import argparse
 import warnings
 
 import numpy as np
+import outliers
 import robust
 import seasonal
 from statsmodels.tsa.arima.model import ARIMA
@@ -100,6 +101,7 @@ PARTS = {
     "peers": against_peers,
     "sarimax": seasonal.against_sarimax,
     "long": seasonal.against_itself,
+    "outliers": outliers.against_fit,
     "robust": robust.against_default,
     "scaling": scaling,
 }

@@ -99,8 +99,8 @@ def _warn_of_doubts(search: Stepwise, fitted: FittedModel, critical: float) -> l
         if doubtful.any():
             message = (
                 f"Volatility changes over the sample, and accounts for {doubtful.sum()} of the "
-                f"{count} outliers found: around them it is {np.median(ratios[doubtful]):.1f} times "
-                'its typical level. Search from fit(cov_type="robust"), which measures each '
+                f"{count} outliers found: around them it is {np.median(ratios[doubtful]):.1f} "
+                'times its typical level. Search from fit(cov_type="robust"), which measures each '
                 "outlier against the volatility around its date."
             )
             warn(message, VolatilityWarning)

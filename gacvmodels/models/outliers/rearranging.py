@@ -2,9 +2,9 @@
 
 Adding one outlier at a time often takes the wrong one first where two lie close, and fits a slump
 of several periods with a decay that it does not have. Here the explanations of one stretch compete
-on ``-2 llf``, plus the squared critical value for each *event*. An event is one outlier, or a patch:
-a run of additive outliers. The later dates of a patch are not searched for, so each pays only what
-AIC charges for a parameter.
+on ``-2 llf``, plus the squared critical value for each *event*. An event is one outlier, or a
+patch: a run of additive outliers. The later dates of a patch are not searched for, so they pay only
+about what AIC charges for a parameter.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ Event: TypeAlias = tuple[Candidate, ...]
 
 #: An outlier may move by so many periods.
 _REACH = 2
-#: A patch needs so many outliers beyond the critical value, and lasts at most so long.
+#: A patch needs so many outliers beyond the critical value (a pair, both), and has this limit.
 _PATCH_CORE, _LONGEST_PATCH = 3, 12
 #: What a patch pays beyond one outlier: for each later date, and at the least in all.
 _AIC_CHARGE, _LEAST_PATCH_CHARGE = 2.0, 4.0
@@ -76,7 +76,7 @@ class Neighbourhood:
                 yield [*_outside(self._near, self._first, patch[-1].position + 1), patch]
 
     def _cost(self, events: list[Event], sigma: float, critical: float) -> float:
-        """Return the penalised deviance, which is infinite if the events cannot all be estimated."""
+        """Return the penalised deviance, which is infinite for events that are not admissible."""
         rows = [self._rows[outlier] for outlier in members(events)]
         gram, pull = self._gram[rows][:, rows], self._pull[rows] / sigma
         root, sizes, failed = lapack.dposv(gram, pull)

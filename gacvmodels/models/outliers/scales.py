@@ -1,4 +1,4 @@
-"""The yardsticks of an outlier: the critical value, and estimates of σ that outliers do not move."""
+"""The yardsticks of an outlier: the critical value, and estimates of σ that resist outliers."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from gacvmodels.core.typing import Array
 #: The median of the absolute value of a standard normal variable.
 _MEDIAN_SIZE = float(special.ndtri(0.75))
 #: A local σ comes from so many innovations, less those beyond so many times their robust σ.
-WINDOW, _TRIM = 36, 4.0
+_WINDOW, _TRIM = 36, 4.0
 
 
 def default_critical(nobs: int) -> float:
@@ -36,7 +36,7 @@ def local_sigma(innovations: Array, sigma: float) -> Array:
     a window. The usual `sigma` stands in where the innovations vanish.
     """
     dates = np.flatnonzero(~np.isnan(innovations))
-    width = min(WINDOW, dates.size)
+    width = min(_WINDOW, dates.size)
     windows = sliding_window_view(np.abs(innovations[dates]) / sigma, width)
     kept = windows <= _TRIM / _MEDIAN_SIZE * np.median(windows, axis=1, keepdims=True)
     by_window = np.sqrt(np.mean(windows**2, axis=1, where=kept))

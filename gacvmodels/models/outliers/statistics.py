@@ -34,7 +34,7 @@ SPANNED = 1e-8
 
 
 class Candidate(NamedTuple):
-    """An outlier that starts at `position` and decays at `rate`: 0 for an impulse, 1 for a shift."""
+    """An outlier from `position` on, which decays at `rate`: 0 for an impulse, 1 for a shift."""
 
     position: int
     rate: float
@@ -115,7 +115,7 @@ class Weighting:
 
     @cached_property
     def information(self) -> Array:
-        """x'Mx less the part that the holes explain, for each rate and date."""
+        """The value of x'Mx less the part that the holes explain, for each rate and date."""
         information = self._running_sums[0] - self._running_sums[1]
         for batch in self._batches(self._hole_root.T):
             information -= self.squared_products(self._solve_impulses(batch))
@@ -158,7 +158,7 @@ class Regression:
 
     @cached_property
     def scores(self) -> Array:
-        """σ times the t statistic of one more outlier, by rate and date; zero if it is spanned."""
+        """The t statistic of one more outlier times σ, by rate and date; zero if it is spanned."""
         weighting = self.weighting
         information = weighting.information - weighting.squared_products(self._solved_basis)
         information[information <= weighting.negligible] = np.inf
