@@ -271,6 +271,13 @@ def test_a_turbulent_stretch_draws_a_warning_whose_remedy_works(rng):
     assert robust.results.cov_type == "robust"
 
 
+def test_a_slump_beside_a_smaller_outlier_is_not_taken_for_volatility(rng):
+    outliers = [(90, "additive", 6), *run_of(100, 2 * np.array(SLUMP))]
+    found = airline(planted(airline_series(rng), outliers)).find_outliers()
+    assert listed(found) == places(outliers)
+    assert "Volatility" not in str(found)
+
+
 def test_a_search_that_reaches_its_limit_says_so(rng):
     y = planted(arma(rng, 100), [(at, "additive", 1.5 ** (at / 6) * 9) for at in range(3, 99, 6)])
     results = gm.GLCM(y, 0, likelihood="exact").fit()
@@ -306,6 +313,11 @@ def test_a_series_that_is_nothing_but_outliers_is_refused():
 def test_bad_arguments(rng, options, error, words):
     with pytest.raises(error, match=words):
         ar1(arma(rng, 50)).find_outliers(**options)
+
+
+def test_repeated_labels_are_refused(rng):
+    with pytest.raises(ValueError, match="reset_index"):
+        ar1(pd.Series(arma(rng, 50), [0] * 50)).find_outliers()
 
 
 def test_results_without_data_cannot_be_searched(rng):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -14,6 +15,7 @@ from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.outliers.rearranging import members
 from gacvmodels.models.outliers.results import OutlierSearch
 from gacvmodels.models.outliers.scales import default_critical, local_sigma, robust_sigma
+from gacvmodels.models.outliers.statistics import Regression
 from gacvmodels.models.outliers.stepwise import Stepwise
 from gacvmodels.models.results.results import SpectralResultsWrapper
 from gacvmodels.terms.outlier import KINDS, Outlier, default_rate
@@ -31,6 +33,11 @@ def find_outliers(
     """Search the data of a fit. `on` gives the model's results for other data, refitted or not."""
     kinds, data = _as_kinds(kinds), fitted.likelihood.data
     critical = _as_critical(critical, data.nobs - data.holes.size)
+    if not data.series.index.is_unique:
+        raise ValueError(
+            f"An outlier is named by its label, and the index of {data.series.name} repeats some. "
+            "Give the series dates, or number it with reset_index(drop=True)."
+        )
     decay = _own_rate(fitted)
     rates = {"additive": 0.0, "shift": 1.0, "temporary": decay or default_rate(data.series.index)}
     search = Stepwise(fitted, [rates[kind] for kind in kinds], critical)
@@ -88,20 +95,39 @@ def _own_rate(fitted: FittedModel) -> float | None:
     return None
 
 
+def _due_to_volatility(search: Stepwise, critical: float) -> tuple[int, float]:
+    """Return how many outliers are ordinary for their stretch, and its σ over the typical one.
+
+    A turbulent stretch looks calm once its outliers are out. So they all start in the data, and
+    only those that stand out from their surroundings are removed.
+    """
+    regression, events = search.regression, search.events
+    clear = np.zeros(len(events), dtype=bool)
+    while True:
+        removed = members(itertools.compress(events, clear))
+        innovations = Regression(regression.weighting, removed).innovations
+        local = local_sigma(innovations, regression.sigma)
+        newly = (np.array(search.strengths(local)) > critical) & ~clear
+        if not newly.any():
+            break
+        clear |= newly
+    ratios = local[[event[0].position for event in events]]
+    ratios /= robust_sigma(innovations, regression.sigma)
+    doubtful = ~clear & (ratios > _TURBULENT)
+    return len(members(itertools.compress(events, doubtful))), ratios[doubtful].max(initial=1.0)
+
+
 def _warn_of_doubts(search: Stepwise, fitted: FittedModel, critical: float) -> list[str]:
     """Warn if the outliers are the work of volatility, or too many, and return the message."""
-    regression, count = search.regression, len(members(search.events))
+    count = len(members(search.events))
     if count and not fitted.fit.options.robust:
-        local = local_sigma(regression.innovations, regression.sigma)
-        ratios = local[[event[0].position for event in search.events]]
-        ratios /= robust_sigma(regression.innovations, regression.sigma)
-        doubtful = (ratios > _TURBULENT) & (np.array(search.strengths(local)) < critical)
-        if doubtful.any():
+        explained, ratio = _due_to_volatility(search, critical)
+        if explained:
             message = (
-                f"Volatility changes over the sample, and accounts for {doubtful.sum()} of the "
-                f"{count} outliers found: around them it is {np.median(ratios[doubtful]):.1f} "
-                'times its typical level. Search from fit(cov_type="robust"), which measures each '
-                "outlier against the volatility around its date."
+                f"Volatility changes over the sample, and accounts for {explained} of the {count} "
+                f"outliers found: around them it reaches {ratio:.1f} times its typical level. "
+                'Search from fit(cov_type="robust"), which measures each outlier against the '
+                "volatility around its date."
             )
             warn(message, VolatilityWarning)
             return [message]
