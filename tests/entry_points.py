@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from statsmodels.tsa.deterministic import Fourier
 
 import gacvmodels as gm
 from tests.helpers import arma
@@ -36,6 +37,9 @@ def applied(y, **options):
 
 ENTRY_POINTS = {
     "GLCM": lambda y, **k: gm.GLCM(y, 1, lam=-1, **k).fit(),
+    "GLCM with terms": lambda y, **k: gm.GLCM(
+        y, 1, lam=-1, deterministic=[Fourier(7.5, 1)], **k
+    ).fit(),
     "from_formula": from_formula,
     "apply": applied,
     "GeneralisedYuleWalker": lambda y, **k: gm.GeneralisedYuleWalker(y, 1, power=-1, **k).fit(),

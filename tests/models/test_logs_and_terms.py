@@ -160,9 +160,9 @@ def test_any_form_of_the_dates_serves(y, index):
         pd.Period: y.index.to_period("M"),
         "YYYYMM": y.index.strftime("%Y%m").astype(int),
     }
-    terms = [*TERMS[:3], sm_terms.CalendarTimeTrend("D", False, 1, base_period="1990-01-01")]
+
     dated, other = (
-        gm.GLCM(series, 1, lam=-1, deterministic=terms).fit().forecast(14)
+        gm.GLCM(series, 1, lam=-1, deterministic=TERMS).fit().forecast(14)
         for series in (y, y.set_axis(labels[index]))
     )
     assert_allclose(other, dated)
