@@ -267,16 +267,17 @@ def _read_text(text: str, preferred: str | None) -> pd.Timestamp | pd.Period | N
     readings = [reading for reading in readings if reading.date_format == preferred] or readings
     if not readings:
         return None
-    time, date_format = readings[0].times[0], readings[0].date_format
+    time = readings[0].times[0]
     if not re.match(r"\s*\d{4}", text) and any(other.times[0] != time for other in readings):
         raise ValueError(
             f"The outlier's date, {text!r}, can be read in more than one way. Write the year "
             'first and in full, as in "2020-03" or "2020-03-16".'
         )
-    if isinstance(time, pd.Period) or re.search(r"\d:\d\d", text) and "%H" in (date_format or "%H"):
+    if isinstance(time, pd.Period):
         return time
-    has_day = "%d" in date_format if date_format else len(re.findall(r"\d+|[^\W\d]{3,}", text)) > 2
-    return time.to_period("D" if has_day else "M")
+    # Two fields are a month, even in "1951:05", and three a day.
+    fields = len(re.findall(r"\d{1,4}|[^\W\d]{3,}", text))
+    return time if fields > 2 and ":" in text else time.to_period("D" if fields > 2 else "M")
 
 
 def _in_fiscal_year(period: pd.Period, times: pd.Index) -> pd.Period:
@@ -293,8 +294,8 @@ def _among_months(time: pd.Timestamp | pd.Period, times: pd.Index, length: int) 
         day = _on_clock_of(times, time) if is_instant else time.to_timestamp()
         month = day.to_period("M").ordinal
         position = (month - months[0] + lead) % length
-        is_edge = (
-            day.is_month_start and position == 0 or day.is_month_end and position == length - 1
+        is_edge = (day.is_month_start and position == 0) or (
+            day.is_month_end and position == length - 1
         )
         if not (is_edge or (position == lead and _is_dated_like(day, times))):
             return None
