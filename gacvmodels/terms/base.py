@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -114,6 +115,11 @@ def is_dated(times: pd.Index | None) -> bool:
     return isinstance(times, pd.DatetimeIndex | pd.PeriodIndex)
 
 
+def has_day(text: str) -> bool:
+    """Tell whether a date in text names a day: two fields, as in "1951:05", are only a month."""
+    return len(re.findall(r"\d{1,4}|[^\W\d]{3,}", text)) > 2 or bool(re.search(r"\d{8}", text))
+
+
 def with_spacing(times: pd.Index) -> pd.Index:
     """Return dates or periods that show their spacing: a lone one is followed by the next."""
     if times.hasnans or not (times.is_monotonic_increasing and times.is_unique):
@@ -129,8 +135,8 @@ def with_spacing(times: pd.Index) -> pd.Index:
 
 
 def _following(index: pd.Index, steps: int) -> pd.Index:
-    if len(index) == 1 and is_dated(index):
-        return future_index(with_spacing(index).shift(-1, index.freq), steps)
+    if len(index) == 1 and is_dated(index) and index.freq is not None:
+        return index[:0].append([index.shift(step) for step in range(1, steps + 1)])
     return future_index(index, steps)
 
 

@@ -22,6 +22,7 @@ from gacvmodels.terms.base import (
     CalendarTerm,
     as_dates,
     days_in_period,
+    has_day,
     is_dated,
     month_of,
     months_before_label,
@@ -402,7 +403,8 @@ def _read_days(dates: Any) -> Array:
     times = as_times(pd.Index(labels))
     if isinstance(times, pd.PeriodIndex):
         times = times.to_timestamp() if times.freqstr == "D" else None
-    if not isinstance(times, pd.DatetimeIndex) or times.hasnans:
+    are_days = all(has_day(label) for label in labels if isinstance(label, str))
+    if not isinstance(times, pd.DatetimeIndex) or times.hasnans or not are_days:
         raise ValueError(
             'dates must all be days, such as ["2023-11-12", "2024-10-31"], or a rule from '
             "pandas.tseries.holiday. Convert them with pd.to_datetime(), and drop missing ones."

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import numbers
 import re
 from collections.abc import Hashable
 from typing import Any, ClassVar, NamedTuple
@@ -21,6 +20,7 @@ from gacvmodels.terms.base import (
     CalendarTerm,
     as_dates,
     days_in_period,
+    has_day,
     is_dated,
     month_of,
     months_before_label,
@@ -223,8 +223,8 @@ def _among_labels(date: Any, index: pd.Index, years: pd.Index | None) -> _Place 
 
 
 def _as_number(date: Any, *, is_year: bool) -> float | None:
-    if isinstance(date, numbers.Number) or re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", str(date)):
-        return float(date)
+    if isinstance(date, int | float) or re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", str(date)):
+        return float(str(date))
     time = _read_text(date, None) if is_year and isinstance(date, str) else date
     if not is_year or not isinstance(time, datetime.date | pd.Period):
         return None
@@ -266,7 +266,8 @@ def _read_text(text: str, preferred: str | None) -> pd.Timestamp | pd.Period | N
     ]
     readings = [reading for reading in readings if reading.date_format == preferred] or readings
     if not readings:
-        return None
+        # The dates of pandas 2 begin in 1677, but its periods do not.
+        return pd.Period(text, "M") if re.fullmatch(r"1\d{3}-(0[1-9]|1[0-2])", text) else None
     time = readings[0].times[0]
     if not re.match(r"\s*\d{4}", text) and any(other.times[0] != time for other in readings):
         raise ValueError(
@@ -275,9 +276,9 @@ def _read_text(text: str, preferred: str | None) -> pd.Timestamp | pd.Period | N
         )
     if isinstance(time, pd.Period):
         return time
-    # Two fields are a month, even in "1951:05", and three a day.
-    fields = len(re.findall(r"\d{1,4}|[^\W\d]{3,}", text))
-    return time if fields > 2 and ":" in text else time.to_period("D" if fields > 2 else "M")
+    if not has_day(text):
+        return time.to_period("M")
+    return time if ":" in text else time.to_period("D")
 
 
 def _in_fiscal_year(period: pd.Period, times: pd.Index) -> pd.Period:
@@ -303,7 +304,10 @@ def _among_months(time: pd.Timestamp | pd.Period, times: pd.Index, length: int) 
     else:
         first, last = (time.asfreq("M", how=edge).ordinal for edge in ("start", "end"))
         month = first + (months[0] - first) % length
-        if month > last or time.end_time - time.start_time < 27 * _DAY:
+        if (
+            month > last
+            or time.asfreq("D", how="end").ordinal - time.asfreq("D", how="start").ordinal < 27
+        ):
             return None
         # A period holds the date that stands for it, or is the month by which that is written.
         if isinstance(times, pd.PeriodIndex):
