@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -110,7 +110,7 @@ def as_index(labels: Any) -> pd.Index:
     return index
 
 
-def is_dated(times: pd.Index | None) -> bool:
+def is_dated(times: pd.Index | None) -> TypeGuard[pd.Index]:
     """Tell whether the result of `as_times` holds dates or periods, and not bare years."""
     return isinstance(times, pd.DatetimeIndex | pd.PeriodIndex)
 

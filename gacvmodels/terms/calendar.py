@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
-from dateutil.easter import easter
+from dateutil.easter import easter  # type: ignore[import-untyped]
 from pandas.tseries import holiday as rules
 
 from gacvmodels.core.arguments import as_int
@@ -87,7 +87,7 @@ class _CountOfDays(CalendarTerm):
 
     def _times(self, index: pd.Index) -> pd.Index:
         times = as_times(index)
-        if times is None or not is_dated(times):
+        if not is_dated(times):
             raise ValueError(
                 f"{self} needs {self._wanted} dates, and the series has "
                 f"{'none' if times is None else 'only years'}. Give it a DatetimeIndex or a "

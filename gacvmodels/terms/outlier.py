@@ -177,7 +177,7 @@ def _first(index: pd.Index) -> str:
 def _locate(date: Any, index: pd.Index, times: pd.Index | None = None) -> _Place:
     """Return the place of a date in an index, or in `times` that continue the index."""
     own = as_times(index)
-    if own is None or not is_dated(own):
+    if not is_dated(own):
         place = _among_labels(date, index, own)
     else:
         times, time = with_spacing(own if times is None else times), _read(date, index, own)

@@ -42,7 +42,7 @@ def from_plain(value: Any) -> Any:
     arguments = dict(value)
     name = arguments.pop("term")
     if "freq" in arguments:
-        arguments["freq"] = make_offset(*arguments["freq"]).freqstr
+        arguments["freq"] = to_offset(make_offset(*arguments["freq"])).freqstr
     if name == "CalendarSeasonality":
         return _calendar_seasonality(arguments["freq"].split("-")[0], arguments["period"])
     return getattr(deterministic, name)(**arguments)

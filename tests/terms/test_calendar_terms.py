@@ -165,7 +165,7 @@ def test_an_index_that_does_not_suit_is_refused(term, index, message):
 
 
 def test_unknown_future_dates_are_refused():
-    with pytest.raises(ValueError, match="dates that follow the sample.*asfreq"):
+    with pytest.raises(ValueError, match=r"dates that follow the sample.*asfreq"):
         Easter().out_of_sample(3, pd.bdate_range("2020", periods=99).delete(40))
 
 
