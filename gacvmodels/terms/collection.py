@@ -46,35 +46,36 @@ class Terms(Stored, stored_as="DeterministicTerms"):
     """Terms, with the `matrix` of their columns on the dates of a sample.
 
     `groups` names the columns that are used, by term. `left_out` names those that are zero
-    throughout the sample that was fitted.
+    throughout the sample that was fitted. Columns are found again by their `positions` among those
+    of all the terms, since statsmodels names some differently under other versions of pandas.
     """
 
     terms: Sequence[DeterministicTerm] = ()
     groups: dict[str, list[str]] = field(default_factory=dict)
     left_out: Sequence[str] = ()
+    positions: Sequence[int] = ()
     matrix: Array = field(default_factory=lambda: np.empty((0, 0)))
 
     @classmethod
     def of(cls, terms: Sequence[DeterministicTerm], index: pd.Index, has_constant: bool) -> Terms:
         """Choose the columns. Beside a constant, a full set of dummies loses its first."""
-        groups: dict[str, list[str]] = {}
-        left_out, columns, seen = [], [np.empty((len(index), 0))], set[str]()
-        for term in terms:
-            frame = _evaluate(term, index, 0)
-            if repeated := seen.intersection(frame.columns):
-                raise ValueError(f"deterministic gives the column {min(repeated)} twice. Drop one.")
-            seen.update(frame.columns)
-            names, values = frame.columns.to_numpy(), frame.to_numpy()
-            if term.is_dummy and has_constant:
-                names, values = names[1:], values[:, 1:]
+        frames = [_evaluate(term, index, 0) for term in terms]
+        every = pd.Index([name for frame in frames for name in frame.columns])
+        if every.has_duplicates:
+            raise ValueError(
+                f"deterministic gives the column {every[every.duplicated()][0]} twice. Drop one."
+            )
+        groups, left_out = {}, []
+        for term, frame in zip(terms, frames, strict=True):
+            first = int(term.is_dummy and has_constant)
             has_constant = has_constant or term.is_dummy
-            sizes = np.abs(values).max(axis=0)
+            names, sizes = frame.columns[first:], np.abs(frame.to_numpy()[:, first:]).max(axis=0)
             used = sizes > _ROUNDING * sizes.max(initial=0.0)
             left_out += names[~used].tolist()
             if used.any():
                 groups[names[0] if len(names) == 1 else str(term)] = names[used].tolist()
-                columns.append(values[:, used])
-        return cls(list(terms), groups, left_out, np.hstack(columns))
+        positions = [every.get_loc(name) for names in groups.values() for name in names]
+        return cls(list(terms), groups, left_out, positions, np.hstack(frames)[:, positions])
 
     @property
     def names(self) -> list[str]:
@@ -90,9 +91,7 @@ class Terms(Stored, stored_as="DeterministicTerms"):
         return self._columns(index, steps)
 
     def _columns(self, index: pd.Index, steps: int) -> Array:
-        return pd.concat([_evaluate(term, index, steps) for term in self.terms], axis=1)[
-            self.names
-        ].to_numpy()
+        return np.hstack([_evaluate(term, index, steps) for term in self.terms])[:, self.positions]
 
     def __getstate__(self) -> State:
         return super().__getstate__() | {"terms": [as_plain(term) for term in self.terms]}
