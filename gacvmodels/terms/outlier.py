@@ -274,13 +274,7 @@ def _read_text(text: str, preferred: str | None) -> pd.Timestamp | pd.Period | N
             f"The outlier's date, {text!r}, can be read in more than one way. Write the year "
             'first and in full, as in "2020-03" or "2020-03-16".'
         )
-<<<<<<< HEAD
-    if isinstance(time, pd.Period) or (
-        re.search(r"\d:\d\d", text) and "%H" in (date_format or "%H")
-    ):
-=======
     if isinstance(time, pd.Period):
->>>>>>> terms
         return time
     if not has_day(text):
         return time.to_period("M")
