@@ -271,6 +271,7 @@ def test_a_turbulent_stretch_draws_a_warning_whose_remedy_works(rng):
     assert robust.results.cov_type == "robust"
 
 
+@quiet
 def test_a_slump_beside_a_smaller_outlier_is_not_taken_for_volatility(rng):
     outliers = [(90, "additive", 6), *run_of(100, 2 * np.array(SLUMP))]
     found = airline(planted(airline_series(rng), outliers)).find_outliers()
