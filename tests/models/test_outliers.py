@@ -332,12 +332,15 @@ def test_results_without_data_cannot_be_searched(rng):
 
 
 @quiet
-@pytest.mark.parametrize("cov_type", ["nonrobust", "robust"])
-def test_about_one_clean_series_in_twenty_has_an_outlier(mc, cov_type):
+@pytest.mark.parametrize(
+    ("cov_type", "band"), [("nonrobust", (0.025, 0.075)), ("robust", (0.01, 0.06))]
+)
+def test_about_one_clean_series_in_twenty_has_an_outlier(mc, cov_type, band):
+    # The robust search takes the greater of two estimates of σ, which makes it conservative.
     def trial():
         return bool(airline(airline_series(mc.rng), cov_type).find_outliers().terms)
 
-    mc.within(trial, 1000, (0.025, 0.075))
+    mc.within(trial, 1000, band)
 
 
 @quiet

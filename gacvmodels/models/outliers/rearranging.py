@@ -28,6 +28,9 @@ _REACH = 2
 _PATCH_CORE, _LONGEST_PATCH = 3, 12
 #: What a patch pays beyond one outlier: for each later date, and at the least in all.
 _AIC_CHARGE, _LEAST_PATCH_CHARGE = 2.0, 4.0
+#: A patch that has only just ended pays less. Its rival, a temporary change, would put into the
+#: forecasts a further recovery that no observation has yet shown.
+_RECENT_CHARGE = 1.2
 
 
 def members(events: Iterable[Event]) -> list[Candidate]:
@@ -49,7 +52,7 @@ class Neighbourhood:
         self, weighting: Weighting, allowed: Array, events: list[Event], position: int
     ) -> None:
         self._position, self._first = position, max(position - _REACH, 0)
-        last = position + _LONGEST_PATCH
+        self._nobs, last = weighting.data.nobs, position + _LONGEST_PATCH
         self._far = _outside(events, self._first, last)
         self._near = [event for event in events if event not in self._far]
         candidates = [
@@ -86,7 +89,7 @@ class Neighbourhood:
             t = (sizes / np.sqrt(np.linalg.inv(gram).diagonal()))[-len(events[-1]) :]
             if not _is_patch(t, critical):
                 return math.inf
-        return sum(_charge(event, critical) for event in events) - sizes @ pull
+        return sum(_charge(event, critical, self._nobs) for event in events) - sizes @ pull
 
     def best(self, sigma: float, critical: float) -> list[Event]:
         """Return all the events, with those of this stretch replaced if others do better."""
@@ -98,11 +101,12 @@ class Neighbourhood:
         return sorted(self._far + best)
 
 
-def _charge(event: Event, critical: float) -> float:
+def _charge(event: Event, critical: float, nobs: int) -> float:
     """Return what an event must gain in ``2 llf``."""
     if len(event) == 1:
         return critical**2
-    return critical**2 + max(_AIC_CHARGE * (len(event) - 1), _LEAST_PATCH_CHARGE)
+    each = _RECENT_CHARGE if nobs - 1 - event[-1].position <= _REACH else _AIC_CHARGE
+    return critical**2 + max(each * (len(event) - 1), _LEAST_PATCH_CHARGE)
 
 
 def _is_patch(t: Array, critical: float) -> bool:

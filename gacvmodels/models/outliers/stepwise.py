@@ -44,6 +44,8 @@ class Stepwise:
         The most outliers that the search adds.
     """
 
+    regression: Regression
+
     def __init__(self, fitted: FittedModel, rates: Sequence[float], critical: float) -> None:
         self._data, self._rates, self._critical = fitted.likelihood.data, rates, critical
         self._local, self._maxiter = fitted.fit.options.robust, fitted.fit.options.maxiter
