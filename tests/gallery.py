@@ -32,6 +32,8 @@ def gallery():
     seasonal = gm.GLCM(levels, 1, lam=-1, diff=1, seasonal=season, likelihood="exact").fit()
     fractional = gm.GLCM(y, 1, lam=0, d=None, trend="ct").fit(cov_type="robust")
     appended = gm.GLCM.from_formula("y ~ center(x)", data[:100], 1, lam=1, likelihood="exact")
+    terms = [gm.TradingDays(), gm.Easter(), gm.Holiday(y.index[::7], name=NAME)]
+    logs = gm.GLCM(np.exp(y / 9)[:100], 1, lam=-1, log=True, deterministic=terms).fit()
     auto = gm.auto_glcm(y[:40], period=4, max_order=1)
     return {
         "seasonal": seasonal,
@@ -44,6 +46,8 @@ def gallery():
             y, 1, lams=[-1, 1], likelihood="exact", cov_type="robust"
         ),
         "robust yule-walker": gm.GeneralisedYuleWalker(y, 1, power=-1).fit(cov_type="robust"),
+        "logs": logs,
+        "forecast from logs": logs.get_forecast(3),
         "auto": auto,
         "auto forecast": auto.get_forecast(3),
         "joint test": gm.RobustACF(y, nlags=5).test(),

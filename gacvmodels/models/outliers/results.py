@@ -9,7 +9,7 @@ import pandas as pd
 
 from gacvmodels.core.times.spacing import describe, period_unit
 from gacvmodels.core.typing import Axes, Figure
-from gacvmodels.models.results.plots import _draw_series, _time_axis
+from gacvmodels.models.results.plots import draw_series, time_axis
 from gacvmodels.models.results.results import SpectralResultsWrapper, fitted_of
 from gacvmodels.report import plots
 from gacvmodels.report.summary import Summarised, Summary
@@ -113,12 +113,12 @@ class OutlierSearch(Summarised):
         data = fitted_of(self.results).likelihood.data
         observed, found = data.given_series.values, self.to_frame()
         fig, ax = plots.single_panel(ax)
-        times = _time_axis(ax, self._index)
-        _draw_series(ax, times, observed, color="0.25", linewidth=1, label="Observed")
+        times = time_axis(ax, self._index)
+        draw_series(ax, times, observed, color="0.25", linewidth=1, label="Observed")
         if self.terms:
             effects = data.deterministic.matrix[:, -len(found) :] @ found["estimate"].to_numpy()
             cleaned = observed / np.exp(effects) if data.log else observed - effects
-            _draw_series(
+            draw_series(
                 ax, times, cleaned, color="C0", linewidth=1, label="Without outliers", zorder=1.5
             )
         for kind, (label, marker, colour) in _STYLES.items():

@@ -117,7 +117,7 @@ def _spectrum_title(fitted: FittedModel) -> str:
     return title
 
 
-def _time_axis(ax: Axes, index: pd.Index) -> Any:
+def time_axis(ax: Axes, index: pd.Index) -> Any:
     """Label the axis, and return positions that matplotlib can draw."""
     times = as_times(index)
     if times is None:
@@ -148,7 +148,7 @@ def plot_diagnostics(
         nlags = _correlogram_lags(fitted, in_place.size)
     correlogram = RobustACF(in_place, nlags=nlags)
     fig, (series, quantiles, lags, fit) = plots.panels(fig, 2, 2)
-    _draw_series(series, _time_axis(series, resid.index), resid.to_numpy(), linewidth=0.7)
+    draw_series(series, time_axis(series, resid.index), resid.to_numpy(), linewidth=0.7)
     series.axhline(0, color="black", linewidth=0.6)
     series.set(title="Standardised residuals", ylabel="Standard deviations")
 
@@ -176,7 +176,7 @@ def _correlogram_lags(fitted: FittedModel, nobs: int) -> int:
     return min(max([default_lags(nobs), *seasonal]), nobs // 4)
 
 
-def _draw_series(ax: Axes, times: Any, values: Array, **style: Any) -> None:
+def draw_series(ax: Axes, times: Any, values: Array, **style: Any) -> None:
     """Draw a line that breaks at holes, with a dot for any value that stands between two."""
     (line,) = ax.plot(times, values, **style)
     missing = np.r_[True, np.isnan(values), True]
@@ -198,7 +198,7 @@ def plot_forecast(
     past = slice(max(series.nobs - shown, 0), series.nobs)
     fig, ax = plots.single_panel(ax)
     times = _forecast_axis(ax, series.index, mean.size)
-    _draw_series(ax, times[past], series.values[past], color="0.25", linewidth=1, label="Observed")
+    draw_series(ax, times[past], series.values[past], color="0.25", linewidth=1, label="Observed")
 
     future, path = np.arange(series.nobs, times.size), np.r_[series.values, mean.to_numpy()]
     drawn = future
@@ -228,7 +228,7 @@ def _forecast_axis(ax: Axes, index: pd.Index, steps: int) -> Any:
         dates = dates.to_timestamp()
     continued = not extended.equals(pd.RangeIndex(len(extended)))
     if continued or not isinstance(dates, pd.DatetimeIndex):
-        return _time_axis(ax, extended)
+        return time_axis(ax, extended)
     dates = dates.tz_localize(None)
     if period_unit(index) == "trading days":
         future = pd.bdate_range(dates[-1] + pd.offsets.BDay(), periods=steps, normalize=False)
@@ -236,6 +236,6 @@ def _forecast_axis(ax: Axes, index: pd.Index, steps: int) -> Any:
         recent = dates[-_RECENT:]
         pace = (recent[-1] - recent[0]) / (len(recent) - 1)
         future = pd.DatetimeIndex([dates[-1] + pace * ahead for ahead in range(1, steps + 1)])
-    times = _time_axis(ax, pd.DatetimeIndex(np.r_[dates.to_numpy(), future.to_numpy()]))
+    times = time_axis(ax, pd.DatetimeIndex(np.r_[dates.to_numpy(), future.to_numpy()]))
     ax.set_xlabel("Date (approximate for the forecasts)")
     return times
