@@ -3,28 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from gacvmodels.auto import doubts
-from gacvmodels.auto.candidates import LONG_PERIOD
+from gacvmodels.auto.candidates import is_long
+from gacvmodels.auto.effects.passes import choose_models
+from gacvmodels.auto.effects.pilot import calendar_forms
 from gacvmodels.auto.history import History
 from gacvmodels.auto.options import Options
-from gacvmodels.auto.periods import as_periods
+from gacvmodels.auto.periods import as_periods, whole
 from gacvmodels.auto.results import AutoGLCMResults
-from gacvmodels.auto.weighting import compare, usable_periods
+from gacvmodels.auto.weighting import usable_periods
 from gacvmodels.core.exceptions import DataWarning, warn
+from gacvmodels.core.times.reading import as_times
 from gacvmodels.core.times.seasons import check_seasons
 from gacvmodels.core.typing import Data
+from gacvmodels.terms.collection import as_terms
 
 
 def auto_glcm(
     endog: Data,
     *,
-    period: int | Sequence[int] | None = None,
+    period: float | Sequence[float] | None = None,
     exog: Data = None,
     log: bool | str = "auto",
     ic: str = "aicc",
     max_order: int = 3,
     skip_outlier: bool = True,
+    deterministic: Any = None,
+    calendar: bool | str = False,
+    outliers: bool = False,
 ) -> AutoGLCMResults:
     """Fit many models to a series, and forecast with their weighted average.
 
@@ -35,9 +43,11 @@ def auto_glcm(
     ----------
     endog : array_like
         The series, in levels. It may have missing values.
-    period : int or sequence of int, optional
+    period : number or sequence of numbers, optional
         The number of observations in a seasonal cycle, or in each of several; 1 for none. By
-        default it is read from the dates, and is 1 without them.
+        default it is read from the dates, and is 1 without them. A fractional period, such as
+        52.18, gets as many ``Fourier`` terms as the criterion supports. So does a given period
+        above 200, unless a seasonal difference suits it.
     exog : array_like, optional
         Regressors, which every candidate includes. The candidates supply their own constant,
         so a regressor that never changes in the sample is left out.
@@ -50,7 +60,16 @@ def auto_glcm(
         The highest order to try. Only the autoregressions go beyond order 2.
     skip_outlier : bool
         Whether to treat one value as missing, with a warning, if the jumps to it and back are
-        both five times as large as any other change in the series.
+        both five times as large as any other change in the series. With `outliers` no value is
+        skipped.
+    deterministic : list of DeterministicTerm or DeterministicProcess, optional
+        Terms that every candidate includes, as in `GLCM`. Forecasts need no `exog` for them.
+    calendar : bool or "auto"
+        Whether to include `TradingDays`, `LeapYear` and `Easter` in monthly or quarterly data, and
+        `Easter` in weekly or daily data. With "auto", those that lower the criterion are kept.
+    outliers : bool
+        Whether to search for outliers and shifts with the best candidate, and give every candidate
+        those that are found.
 
     Returns
     -------
@@ -61,6 +80,7 @@ def auto_glcm(
     DataWarning
         If a value is skipped, if the series ends with a wild change or has a shock near its end, if
         it plainly has a period that the forecasts omit, or if it is too short for a given period.
+        Earlier outliers get a note in the summary.
 
     See Also
     --------
@@ -78,23 +98,33 @@ def auto_glcm(
     >>> auto.forecast(3).round().tolist()
     [372.0, 373.0, 374.0]
     """
-    options = Options.of(log, ic, max_order, skip_outlier)
-    history = History.read(endog, exog, options.skip_outlier)
-    wanted, regressors = as_periods(period, history.given.series.index), history.given.regressors
+    options = Options.of(log, ic, max_order, skip_outlier, calendar, outliers)
+    given = as_terms(deterministic)
+    history = History.read(endog, exog, options.skip_outlier, given)
+    series, regressors = history.given.series, history.given.regressors
+    if options.calendar and as_times(series.index) is None:
+        raise ValueError(
+            f"calendar={calendar!r} needs dates, and {series.name} has none. Give it a "
+            "DatetimeIndex or a PeriodIndex, or leave calendar out."
+        )
+    wanted = as_periods(period, series.index)
     periods = usable_periods(history, wanted)
-    comparison = compare(history, periods, options)
+    history, comparison, warnings = choose_models(
+        history, periods, options, harmonics=period is not None
+    )
 
     # Holidays do no harm to prices that have no weekly pattern.
-    in_use = [tried for tried in periods if period is not None or comparison.uses(tried, 0.9)]
+    in_use = [p for p in whole(periods) if period is not None or comparison.uses(p, 0.9)]
     errors = comparison.best.forecaster(history).standardised
-    if check_seasons(history.given.series.index, in_use, history.given.series.name):
+    if check_seasons(series.index, in_use, series.name):
         errors = 0 * errors  # they show only the shift, which has had its warning
-    warnings = doubts.wild_values(history, errors, periods)
+    wild = doubts.wild_values(history, errors, periods, options)
+    warnings = warnings + wild + doubts.last_outlier(history, given)
     if period is None and not wanted:
         warnings += doubts.missed_period(history, errors, comparison.best.candidate.log, options)
-    for tried in periods:
+    for tried in (p for p in periods if not history.has_wave(p)):
         # A short period that loses is most likely absent. A long one loses even if it is there.
-        is_dropped = period is not None and tried > LONG_PERIOD and not comparison.uses(tried)
+        is_dropped = period is not None and is_long(tried) and not comparison.uses(tried)
         warnings += doubts.omitted_period(history, errors, tried, is_dropped)
     notes = [
         f"The series is too short to show a cycle of {skipped} observations, so none was tried. "
@@ -109,6 +139,23 @@ def auto_glcm(
         for column, name in enumerate(regressors.names)
         if column not in history.columns
     ]
+    notes += history.levels.notes
+    if options.calendar:
+        notes += _calendar_notes(history)
+    if not (options.outliers or wild):
+        notes += doubts.likely_outliers(history, errors)
     for message in warnings:
         warn(message, DataWarning)
     return AutoGLCMResults(history, comparison, periods, warnings + notes)
+
+
+def _calendar_notes(history: History) -> list[str]:
+    """Say which calendar effects were tried and dropped, or that there were none to try."""
+    index, terms = history.given.series.index, history.terms.terms
+    if not calendar_forms(index):
+        return [
+            "No calendar term was tried. They need daily to quarterly dates, and enough years to "
+            "differ from a seasonal pattern."
+        ]
+    dropped = [type(forms[-1]).__name__ for forms in calendar_forms(index, terms)]
+    return [f"The criterion did not support {' or '.join(dropped)}."] if dropped else []

@@ -18,6 +18,11 @@ _DRIFT = 3.0
 LONG_PERIOD = 200
 
 
+def is_long(period: float) -> bool:
+    """Tell whether a period is beyond a seasonal autoregression, as any fractional one is."""
+    return period > LONG_PERIOD or not isinstance(period, int)
+
+
 class Dynamics(NamedTuple):
     """The part of a model that is not seasonal, in the arguments of `GLCM`."""
 

@@ -1,4 +1,4 @@
-"""Reasons to doubt an automatic forecast: wild values, a recent shock, and cycles that it omits.
+"""Reasons to doubt an automatic forecast: wild values, shocks, and cycles that it omits.
 
 The `errors` are the standardised one-step errors of the best candidate, NaN where there are none.
 """
@@ -6,9 +6,11 @@ The `errors` are the standardised one-step errors of the best candidate, NaN whe
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import signal, stats
+from statsmodels.tsa.deterministic import DeterministicTerm
 
 from gacvmodels.auto.candidates import LONG_PERIOD
 from gacvmodels.auto.history import WILD, History
@@ -17,11 +19,16 @@ from gacvmodels.auto.weighting import seasonal_gain, usable_periods
 from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Array
 from gacvmodels.models.data import holes
+from gacvmodels.terms.outlier import Outlier
 
 #: The end of a series is this many observations, or its shortest cycle if that is more.
 _RECENT = 6
 #: An error is a shock beyond this many robust standard deviations, or more in a short series.
 _SHOCK = 7.0
+#: About this share of Gaussian series have an error that is noted as a likely outlier.
+_FALSE_NOTES = 0.01
+#: The median absolute error measures σ as well as this share of the errors would by their squares.
+_MEDIAN_EFFICIENCY = 0.37
 #: A period is sought in this many of the latest observations.
 _SEARCHED = 1000
 #: A pattern is worth a trial fit from this normal score. Autocorrelation inflates the changes'.
@@ -34,29 +41,67 @@ _CLEAR_GAIN = 15.0
 _PLAIN_WAVE = 12.0
 
 
-def wild_values(history: History, errors: Array, periods: tuple[int, ...]) -> list[str]:
+def wild_values(
+    history: History, errors: Array, periods: tuple[float, ...], options: Options
+) -> list[str]:
     """Describe a value that is skipped, and a wild last change or else a recent shock."""
     series, notes = history.given.series, []
+    recent = max(_RECENT, int(min(periods, default=1)))
     if history.outlier is not None:
         notes.append(
             f"The value {series.values[history.outlier]:g} of {series.name} at "
             f"{describe(series.index[history.outlier])} is treated as missing, since it jumps over "
-            f"{WILD:g} times as far as any other. Pass skip_outlier=False to keep it."
+            f"{WILD:g} times as far as any other. Pass skip_outlier=False to keep it, or "
+            "outliers=True to estimate it and any others."
         )
     if history.ends_wildly:
         notes.append(
             f"The last change in {series.name} is over {WILD:g} times as large as any other, and "
             "the forecasts depend on whether it lasts. If the last value is wrong, drop it."
         )
-    elif (start := _recent_shock(errors, max(_RECENT, min(periods, default=1)))) is not None:
+    elif (start := _recent_shock(errors, recent)) is not None:
+        search = "" if options.outliers else "Pass outliers=True to model it. Or do so by hand. "
         notes.append(
             f"{series.name} has a shock near its end, at {describe(series.index[start])}, where "
             f"the best candidate's error is over {_SHOCK:g} times the usual size. The models take "
-            "it for ordinary behaviour, so the forecasts and their intervals may be far off. If it "
-            "has passed, set the values that it affected to NaN; if it lasts, give it a dummy in "
-            "exog."
+            "it for ordinary behaviour, so the forecasts and their intervals may be far off. "
+            f"{search}If it has passed, set the values that it affected to NaN; if it lasts, give "
+            "it a dummy in exog."
         )
     return notes
+
+
+def likely_outliers(history: History, errors: Array) -> list[str]:
+    """Describe the errors that are too large to be Gaussian, wherever they are."""
+    series, sizes = history.given.series, np.abs(errors)
+    count = np.count_nonzero(~np.isnan(sizes))
+    scale = np.nanmedian(sizes) / stats.norm.isf(0.25)
+    limit = scale * stats.t.isf(_FALSE_NOTES / (2 * count), _MEDIAN_EFFICIENCY * count)
+    large = np.count_nonzero(sizes > max(limit, 1.0))
+    if not large:
+        return []
+    largest = describe(series.index[int(np.nanargmax(sizes))])
+    return [
+        f"{series.name} seems to have outliers or a shift: the best candidate's error is far above "
+        f"the usual size at {largest}{f' and at {large - 1} more' if large > 1 else ''}. That "
+        "widens the intervals, and can mislead the choice of model. Pass outliers=True to find "
+        "and model them."
+    ]
+
+
+def last_outlier(history: History, given: Sequence[DeterministicTerm]) -> list[str]:
+    """Describe an outlier that was found at the last observation, where its kind is unknown."""
+    series, terms = history.given.series, history.terms
+    for term in terms.terms:
+        if isinstance(term, Outlier) and term not in given:
+            if not term.in_sample(series.index).to_numpy()[:-1].any():
+                label = describe(series.index[-1])
+                return [
+                    f"The last value of {series.name}, at {label}, is an outlier, and only later "
+                    "data can tell whether it lasts. The forecasts assume that it does not. If it "
+                    "does, put an Outlier of that date with kind='shift' in deterministic."
+                ]
+    return []
 
 
 def _recent_shock(errors: Array, recent: int) -> int | None:
@@ -99,18 +144,19 @@ def missed_period(history: History, errors: Array, log: bool, options: Options) 
     ]
 
 
-def omitted_period(history: History, errors: Array, period: int, is_dropped: bool) -> list[str]:
+def omitted_period(history: History, errors: Array, period: float, is_dropped: bool) -> list[str]:
     """Describe a period that was tried, if it `is_dropped` or the errors still follow its wave."""
     times = np.flatnonzero(~np.isnan(errors))
     ordinate = abs(errors[times] @ np.exp(2j * np.pi * times / period)) ** 2 / times.size
     # At a period of two the wave is real, and its ordinate has twice the variance.
     if not is_dropped and ordinate < _PLAIN_WAVE * (2 if period == 2 else 1):
         return []
+    wave = f"Fourier({period}, {min(int(period / 2), 3)})"
     return [
         f"The forecasts of {history.given.series.name} make little use of the period {period}. The "
         "candidates are judged one step ahead, where a long or smooth cycle gains too little. If "
-        f"the cycle is there, leave {period} out of period, and put sin(2πkt/{period}) and "
-        f"cos(2πkt/{period}) for a few k in exog."
+        f"the cycle is there, pass deterministic=[{wave}], from statsmodels.tsa.deterministic; if "
+        f"not, leave {period} out of period."
     ]
 
 

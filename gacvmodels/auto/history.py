@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from statsmodels.tsa.deterministic import DeterministicTerm, TimeTrend
 
 from gacvmodels.auto.candidates import Candidate
 from gacvmodels.core.input.series import MIN_NOBS
@@ -15,6 +18,8 @@ from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data.dataset import ModelData, aligned
 from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.data.regressors import Regressors, check_not_rounding_error, first_dependent
+from gacvmodels.models.glcm import GLCM
+from gacvmodels.terms.collection import Terms
 
 #: A change is wild if it is this many times as large as any other in the series.
 WILD = 5.0
@@ -22,28 +27,61 @@ WILD = 5.0
 
 @dataclass(frozen=True)
 class History(Stored, stored_as="AutoHistory"):
-    """The data as `given`, the regressors of them that are used, and any value that is left out."""
+    """The data as `given`, the regressors of them that are used, and any value that is left out.
+
+    Every candidate has the deterministic `terms`.
+    """
 
     given: ModelData
     columns: list[int]
     outlier: int | None = None
+    terms: Terms = Terms()  # noqa: RUF009 (it is immutable)
 
     @classmethod
     def read(
-        cls, endog: Data, exog: Data, skip_outlier: bool, columns: list[int] | None = None
+        cls,
+        endog: Data,
+        exog: Data,
+        skip_outlier: bool,
+        terms: Sequence[DeterministicTerm] = (),
+        columns: list[int] | None = None,
     ) -> History:
         """Validate and copy the data. The `columns` to use are chosen unless they are given."""
         series, regressors, leading = aligned(endog, exog, allow_missing=True)
         given = ModelData(series, regressors, allow_missing=True, leading=leading)
         history = cls(given, _independent_columns(given) if columns is None else columns)
+        history = history.with_terms(_without_constant(terms))
         return history.screened() if skip_outlier else history
+
+    def with_terms(self, terms: Sequence[DeterministicTerm]) -> History:
+        """Return the history with more terms."""
+        if not terms:
+            return self
+        # Every candidate has a constant or a difference.
+        with_level = replace(self.given, trend="c", deterministic=self.terms)
+        return replace(self, terms=with_level.with_terms(terms).deterministic)
+
+    def has_wave(self, period: float) -> bool:
+        """Tell whether a term, such as `Fourier`, has a period."""
+        return any(getattr(term, "period", None) == period for term in self.terms.terms)
+
+    @property
+    def count_regressors(self) -> int:
+        """The number of regression coefficients that all candidates share."""
+        return len(self.columns) + len(self.terms.names)
 
     @cached_property
     def _changes(self) -> Array:
         """The changes between the observed values that the regressors do not explain."""
-        observed = ~np.isnan(self.given.series.values)
-        changes = np.diff(self.given.series.values[observed])
-        design = np.diff(self.given.regressors.matrix[observed][:, self.columns], axis=0)
+        regressors = self.given.regressors.matrix[:, self.columns]
+        return self._unexplained_changes(self.given.series.values, regressors)
+
+    def _unexplained_changes(self, values: Array, regressors: Array) -> Array:
+        """Return the changes between observed values, less the effects of these and the terms."""
+        if self.terms.names:
+            regressors = np.hstack([self.terms.matrix, regressors])
+        observed = ~np.isnan(values)
+        changes, design = np.diff(values[observed]), np.diff(regressors[observed], axis=0)
         if not design.size:
             return changes
         design /= np.abs(design).max(axis=0).clip(1e-300)
@@ -76,8 +114,10 @@ class History(Stored, stored_as="AutoHistory"):
     @property
     def suits_logs(self) -> bool:
         """Whether the series is positive, and ends with no jump that logs would compound."""
-        values = np.delete(self.levels.series.values, self.levels.holes)
-        return self.is_positive and not _is_wild(np.diff(np.log(values)), [-1])
+        if not self.is_positive:
+            return False
+        logs = np.log(self.levels.series.values)
+        return not _is_wild(self._unexplained_changes(logs, np.empty((logs.size, 0))), [-1])
 
     @cached_property
     def levels(self) -> ModelData:
@@ -89,7 +129,8 @@ class History(Stored, stored_as="AutoHistory"):
         names = [regressors.names[column] for column in self.columns]
         terms = {name: [position] for position, name in enumerate(names)}
         used = Regressors(regressors.matrix[:, self.columns], names, terms)
-        return replace(self.given, series=replace(series, values=values), regressors=used)
+        series = replace(series, values=values)
+        return replace(self.given, series=series, regressors=used, deterministic=self.terms)
 
     @property
     def is_positive(self) -> bool:
@@ -113,6 +154,30 @@ class History(Stored, stored_as="AutoHistory"):
                 differencing=Differencing(candidate.specification.differences),
             )
         return self._views[candidate.structure]
+
+    def model(self, candidate: Candidate, more: Sequence[DeterministicTerm] = ()) -> GLCM:
+        """Return a candidate as a `GLCM`, with any `more` terms. Its series is the log, if any."""
+        data = self.seen_by(candidate)
+        series, regressors = data.series, data.regressors
+        endog = pd.Series(series.values, series.index, name=series.name)
+        exog = pd.DataFrame(regressors.matrix, series.index, regressors.names)
+        return GLCM(
+            endog,
+            exog=exog if regressors.names else None,
+            deterministic=[*self.terms.terms, *more],
+            **candidate.arguments(),
+        )
+
+
+def _without_constant(terms: Sequence[DeterministicTerm]) -> list[DeterministicTerm]:
+    """Take the constant, which the candidates supply, out of any `TimeTrend`."""
+    kept = []
+    for term in terms:
+        if not isinstance(term, TimeTrend):
+            kept.append(term)
+        elif term.order:
+            kept.append(TimeTrend(False, term.order))
+    return kept
 
 
 def _is_wild(changes: Array, jumps: Array | list[int]) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from gacvmodels.auto.history import History
 from gacvmodels.core.arguments import as_bool, as_choice, as_int
 from gacvmodels.core.storage import Stored
-from gacvmodels.core.times.spacing import describe
+from gacvmodels.models.data.dataset import check_positive
 from gacvmodels.models.likelihoods.base import CRITERIA
 
 _MAX_ORDER = 24
@@ -21,10 +21,25 @@ class Options(Stored, stored_as="AutoOptions"):
     ic: str
     max_order: int
     skip_outlier: bool
+    calendar: bool | str = False
+    outliers: bool = False
 
     @classmethod
-    def of(cls, log: bool | str, ic: str, max_order: int, skip_outlier: bool) -> Options:
-        """Validate what the user passed."""
+    def of(
+        cls,
+        log: bool | str,
+        ic: str,
+        max_order: int,
+        skip_outlier: bool,
+        calendar: bool | str,
+        outliers: bool,
+    ) -> Options:
+        """Validate what the user passed. A search for outliers takes the place of skipping one."""
+        outliers = as_bool(outliers, "outliers")
+        if isinstance(calendar, str):
+            calendar = as_choice(calendar, "calendar, unless it is True or False,", ("auto",))
+        else:
+            calendar = as_bool(calendar, "calendar")
         if isinstance(log, str):
             as_choice(log, "log, unless it is True or False,", ("auto",))
         if as_int(max_order, "max_order") > _MAX_ORDER:
@@ -36,18 +51,15 @@ class Options(Stored, stored_as="AutoOptions"):
             None if isinstance(log, str) else as_bool(log, "log"),
             as_choice(ic, "ic", CRITERIA),
             int(max_order),
-            as_bool(skip_outlier, "skip_outlier"),
+            as_bool(skip_outlier, "skip_outlier") and not outliers,
+            calendar,
+            outliers,
         )
 
     def logs(self, history: History) -> tuple[bool, ...]:
         """Return the values that ``Candidate.log`` takes for a series."""
         if self.log is None:
             return (False, True) if history.suits_logs else (False,)
-        if self.log and not history.is_positive:
-            series = history.levels.series
-            label = describe(series.index[int((series.values <= 0).argmax())])
-            raise ValueError(
-                f"log=True needs a positive series, but {series.name} is zero or negative at "
-                f"{label}. Use log=False, or correct the value."
-            )
+        if self.log:
+            check_positive(history.levels.series)
         return (self.log,)

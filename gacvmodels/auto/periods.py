@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import numbers
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gacvmodels.core.arguments import as_int
+from gacvmodels.core.arguments import as_float, as_int
 from gacvmodels.core.times.reading import as_times
 from gacvmodels.core.times.spacing import period_unit
 
@@ -18,12 +19,26 @@ _YEAR = pd.Timedelta(days=365.25)
 _FULL = 0.97
 
 
-def as_periods(period: Any, index: pd.Index) -> tuple[int, ...]:
+def as_periods(period: Any, index: pd.Index) -> tuple[float, ...]:
     """Return the seasonal periods in increasing order, from the argument or else the index."""
     if period is None:
         return _calendar_periods(index)
     given = period if isinstance(period, list | tuple | np.ndarray) else [period]
-    return tuple(sorted({as_int(value, "period", 1) for value in given} - {1}))
+    return tuple(sorted({_as_period(value) for value in given} - {1}))
+
+
+def whole(periods: tuple[float, ...]) -> tuple[int, ...]:
+    """Return the periods that a seasonal factor can have."""
+    return tuple(period for period in periods if isinstance(period, int))
+
+
+def _as_period(value: Any) -> float:
+    if isinstance(value, numbers.Integral):
+        return as_int(value, "period", 1)
+    number = as_float(value, "period")
+    if number.is_integer():
+        return as_int(int(number), "period", 1)
+    return as_float(number, "a fractional period", 2)
 
 
 def _calendar_periods(index: pd.Index) -> tuple[int, ...]:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from statsmodels.tsa.deterministic import DeterministicTerm
 
 from gacvmodels.auto import wording
 from gacvmodels.auto.average import Average
@@ -16,7 +17,6 @@ from gacvmodels.auto.weighting import Comparison
 from gacvmodels.core.typing import Axes, Data, Figure
 from gacvmodels.models.data.extension import count_forecasts
 from gacvmodels.models.data.labels import labels_between
-from gacvmodels.models.glcm import GLCM
 from gacvmodels.models.prediction.forecast import Forecast
 from gacvmodels.models.results.plots import plot_forecast
 from gacvmodels.report.summary import Summarised, Summary
@@ -37,7 +37,7 @@ class AutoGLCMResults(Summarised):
 
     Attributes
     ----------
-    periods : tuple of int
+    periods : tuple of int or float
         The seasonal periods that were tried. The summary marks those that got little weight.
     """
 
@@ -50,7 +50,7 @@ class AutoGLCMResults(Summarised):
     }
 
     def __init__(
-        self, history: History, comparison: Comparison, periods: tuple[int, ...], notes: list[str]
+        self, history: History, comparison: Comparison, periods: tuple[float, ...], notes: list[str]
     ) -> None:
         self._history, self._comparison, self._weights = history, comparison, comparison.weights()
         self.periods, self._notes = periods, notes
@@ -64,6 +64,11 @@ class AutoGLCMResults(Summarised):
         """Whether `best` is a model of the logarithm of the series."""
         return self._comparison.best.candidate.log
 
+    @property
+    def terms(self) -> list[DeterministicTerm]:
+        """The deterministic terms of every candidate: those given, then those that were chosen."""
+        return list(self._history.terms.terms)
+
     @cached_property
     def best(self) -> Any:
         """The `GLCMResults` of the candidate with the lowest criterion.
@@ -72,11 +77,7 @@ class AutoGLCMResults(Summarised):
         errors and tests do not allow for the search that chose it.
         """
         member = self._comparison.best
-        data = self._history.seen_by(member.candidate)
-        series, regressors = data.series, data.regressors
-        endog = pd.Series(series.values, series.index, name=series.name)
-        exog = pd.DataFrame(regressors.matrix, series.index, regressors.names)
-        model = GLCM(endog, exog=exog if regressors.names else None, **member.candidate.arguments())
+        model = self._history.model(member.candidate)
         return model.fit(member.candidate.specification.join(member.parameters))
 
     def to_frame(self) -> pd.DataFrame:
@@ -181,18 +182,34 @@ class AutoGLCMResults(Summarised):
         Summary
         """
         comparison, series = self._comparison, self._history.given.series
-        periods = [str(p) if comparison.uses(p) else f"{p} (little weight)" for p in self.periods]
         facts = {
             **series.sample().facts(),
             "No. Missing": int(self._history.levels.holes.size),
-            "Periods": ", ".join(periods) or "none",
+            "Periods": ", ".join(map(self._describe_period, self.periods)) or "none",
             "No. Candidates": len(comparison.members),
             "No. Averaged": int(np.count_nonzero(self._weights)),
             "Compared on": f"{comparison.nobs} observations",
         }
         frames = {"What the forecasts rest on": self._choices(), "Best candidates": self._leaders()}
-        best = wording.sentence(comparison.best.candidate, series.name)
+        if self._history.terms.names:
+            scale = ", in logarithms" if self.log else ""
+            frames[f"Terms, as the best candidate estimates them{scale}"] = self._term_table()
+        best = wording.sentence(comparison.best.candidate, series.name, bool(self.terms))
         return Summary("Automatic GLCM", facts, frames, [best, _WEIGHTS, *self._notes])
+
+    def _describe_period(self, period: float) -> str:
+        if self._comparison.uses(period):
+            return str(period)
+        return f"{period} ({'by terms' if self._history.has_wave(period) else 'little weight'})"
+
+    def _term_table(self) -> pd.DataFrame:
+        member = self._comparison.best
+        names = self._history.seen_by(member.candidate).names
+        columns = {
+            "estimate": member.fit.regression,
+            "std err": np.linalg.norm(member.fit.root, axis=1),
+        }
+        return pd.DataFrame(columns, names).loc[self._history.terms.names]
 
     def _choices(self) -> pd.DataFrame:
         """Return the option with the most weight on each subject, and the best candidate's."""

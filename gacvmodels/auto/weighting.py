@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -38,6 +39,8 @@ _WINDOW, _WINDOW_CYCLES = 500, 5
 _MANY_OBSERVATIONS, _MANY_HOLES, _SHORT_LIST = 2000, 50, 10
 #: No model is credited with errors smaller than this share of the range of the series.
 _RESOLUTION = 1e-9
+
+_Period = TypeVar("_Period", bound=float)
 
 
 @dataclass(frozen=True)
@@ -70,17 +73,17 @@ class Comparison(Stored, stored_as="AutoComparison"):
         weights[weights < _LEAST_WEIGHT * weights.sum()] = 0.0
         return weights / weights.sum()
 
-    def uses(self, period: int, share: float = 0.5) -> bool:
+    def uses(self, period: float, share: float = 0.5) -> bool:
         """Tell whether a share of the weight is on members with a period, or a multiple of it."""
         seasons = [member.candidate.specification.seasonal for member in self.members]
         has_it = [any(season.period % period == 0 for season in own) for own in seasons]
         return bool(self.weights() @ has_it >= share)
 
 
-def usable_periods(history: History, periods: tuple[int, ...]) -> tuple[int, ...]:
+def usable_periods(history: History, periods: tuple[_Period, ...]) -> tuple[_Period, ...]:
     """Return the periods that leave enough to compare models on: half a cycle, and five values."""
     data = history.levels
-    spare = data.nobs - data.holes.size - len(history.columns)
+    spare = data.nobs - data.holes.size - history.count_regressors
     return tuple(period for period in periods if spare >= period + max(period // 2, 6))
 
 
@@ -132,7 +135,7 @@ def _estimable(history: History, candidates: tuple[Candidate, ...]) -> list[Cand
     if problem and not allowed:
         raise problem
     kept = [candidate for candidate in candidates if candidate.structure in allowed]
-    data, regressors = history.levels, len(history.columns)
+    data, regressors = history.levels, history.count_regressors
     scored = data.nobs - data.holes.size - _most_lost(kept)
     return [candidate for candidate in kept if candidate.count_parameters(regressors) <= scored - 2]
 
@@ -174,9 +177,8 @@ def _interpolated(history: History, member: Member) -> History:
     expected = np.exp(expected) if member.candidate.log else expected
     # A value outside the range might have no logarithm. One whose regressors are missing is NaN.
     values[data.holes] = expected.clip(np.nanmin(values), np.nanmax(values))
-    return History(
-        replace(history.given, series=replace(data.series, values=values)), history.columns
-    )
+    filled = replace(history.given, series=replace(data.series, values=values))
+    return replace(history, given=filled, outlier=None)
 
 
 def _refit(history: History, candidate: Candidate, start: list[Term]) -> Member | None:

@@ -56,7 +56,7 @@ def strength(share: float) -> str:
     return "likely" if share >= 0.7 else "open"
 
 
-def sentence(candidate: Candidate, name: str) -> str:
+def sentence(candidate: Candidate, name: str, has_terms: bool) -> str:
     """Return what a candidate does, and the call that builds it."""
     spec = candidate.specification
     steps = []
@@ -76,6 +76,8 @@ def sentence(candidate: Candidate, name: str) -> str:
     for key, value in options.items():
         if value or (key == "lam" and spec.order):
             arguments.append(f"{key}={value:g}" if key == "lam" else f"{key}={value!r}")
+    if has_terms:
+        arguments.append("deterministic=terms")
     return (
         f"The best candidate {', '.join(steps)}, and describes the rest by "
         f"{' times '.join(factors)}. It is GLCM({', '.join(arguments)})."

@@ -4,24 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from statsmodels.tsa.deterministic import DeterministicTerm
 
 from gacvmodels.auto.average import Average
+from gacvmodels.auto.effects.passes import choose_models
+from gacvmodels.auto.effects.pilot import Pilot
 from gacvmodels.auto.history import History
 from gacvmodels.auto.options import Options
 from gacvmodels.auto.periods import as_periods
-from gacvmodels.auto.weighting import compare, usable_periods
+from gacvmodels.auto.weighting import usable_periods
 from gacvmodels.core.arguments import as_float, as_int, as_length, check_memory
 from gacvmodels.core.exceptions import DataWarning, GacvWarning, warn
-from gacvmodels.core.input.series import as_column, as_floats
+from gacvmodels.core.input.series import MIN_NOBS, as_column, as_floats
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array, Data, Seed
 from gacvmodels.models.data.regressors import as_frame, as_matrix
+from gacvmodels.terms.collection import Terms, as_terms
 
 Levels = Sequence[float] | None
+
+_NO_DATES = (
+    "needs dates, and statsforecast gives its models none. Add the effect to the panel and to X_df "
+    "as a column, such as TradingDays().in_sample(dates), or call auto_glcm on each series. "
+    "outliers=True and Fourier terms need no dates."
+)
 
 
 @dataclass(frozen=True)
@@ -96,10 +107,15 @@ class AutoGLCM(Stored):
 
     Parameters
     ----------
-    season_length : int or sequence of int
-        The number of observations in a seasonal cycle, or in each of several; 1 for none.
-    log, ic, max_order, skip_outlier
+    season_length : number or sequence of numbers
+        The number of observations in a seasonal cycle, or in each of several; 1 for none. A long
+        or fractional one can get ``Fourier`` terms, as in `auto_glcm`.
+    log, ic, max_order, skip_outlier, outliers
         As in `auto_glcm`.
+    deterministic : list of DeterministicTerm or DeterministicProcess, optional
+        Terms that count rows, such as ``Fourier``. statsforecast gives its models no dates.
+    calendar : bool
+        Only False is accepted, for the same reason. Add calendar effects to the panel as columns.
     alias : str
         The name of the model's columns in the output.
 
@@ -116,6 +132,7 @@ class AutoGLCM(Stored):
     _stored: ClassVar = {
         "periods": "_periods",
         "options": "_options",
+        "terms": "_terms",
         "alias": "alias",
         "prediction_intervals": "_wants_conformal",
         "fitted": "_fitted",
@@ -124,21 +141,28 @@ class AutoGLCM(Stored):
     #: Tells statsforecast to pass the regressors.
     uses_exog = True
     _wants_conformal = False
+    _terms = Terms()
     _fitted: ConstantSeries | ModelledSeries | None = None
 
     def __init__(
         self,
-        season_length: int | Sequence[int] = 1,
+        season_length: float | Sequence[float] = 1,
         *,
         log: bool | str = "auto",
         ic: str = "aicc",
         max_order: int = 3,
         skip_outlier: bool = True,
+        deterministic: Any = None,
+        calendar: bool | str = False,
+        outliers: bool = False,
         alias: str = "AutoGLCM",
     ) -> None:
         # These are checked at once, since a fallback model would hide an error raised by a fit.
         self._periods = as_periods(season_length, pd.RangeIndex(0))
-        self._options = Options.of(log, ic, max_order, skip_outlier)
+        self._options = Options.of(log, ic, max_order, skip_outlier, calendar, outliers)
+        if self._options.calendar:
+            raise ValueError(f"calendar={calendar!r} {_NO_DATES}")
+        self._terms = Terms(_undated(as_terms(deterministic)))
         self.alias = alias
 
     def __repr__(self) -> str:
@@ -269,6 +293,10 @@ class AutoGLCM(Stored):
         fitted to `y` with a warning, without logs if need be. A model that was fitted to a constant
         series has no coefficients, so it too is fitted to `y`.
 
+        Outliers and ``Fourier`` terms belong to rows, so a model that has any is fitted anew unless
+        `y` starts with the series that was fitted. With `outliers`, it is also fitted anew if the
+        other values hold an outlier.
+
         Parameters
         ----------
         y, h, X, X_future, level, fitted
@@ -289,18 +317,25 @@ class AutoGLCM(Stored):
                 f"X has {count} columns, but the model was fitted with "
                 f"{len(known.given.regressors.names)} regressors. Pass one column for each."
             )
-        history = _read(y, X, self._options.skip_outlier, known.columns)
-        average = earlier.average.applied_to(history)
-        if average is None:
-            history = _read(y, X, self._options.skip_outlier)
-            options = self._options if history.is_positive else replace(self._options, log=False)
-            average = self._average(history, options)
+        history = self._read(y, X, known.columns)
+        shared = _shared_rows(known, history)
+        history = (
+            replace(history, terms=known.terms.on(history.given.series.index))
+            if shared
+            else history
+        )
+        if known.terms.names and not shared:
+            average = self._average_anew(y, X)
+        elif (average := earlier.average.applied_to(history)) is None:
+            average = self._average_anew(y, X)
             warn(
                 f"{self.alias} was fitted anew, since none of its fitted models applies to this "
                 "series. Those in logs cannot follow a zero or negative value, which log=False "
                 "avoids, and those with differences need enough observed values.",
                 DataWarning,
             )
+        elif self._options.outliers and _has_outlier_from(shared, average):
+            average = self._average_anew(y, X)
         return self._paths(ModelledSeries.of(average, len(y), X), h, X_future, level, fitted)
 
     def simulate(
@@ -351,11 +386,22 @@ class AutoGLCM(Stored):
     def _estimate(self, y: Data, exog: Data) -> ConstantSeries | ModelledSeries:
         if constant := _as_constant(y):
             return constant
-        history = _read(y, exog, self._options.skip_outlier)
-        return ModelledSeries.of(self._average(history, self._options), len(y), exog)
+        return ModelledSeries.of(self._average(self._read(y, exog), self._options), len(y), exog)
+
+    def _read(self, y: Data, exog: Data, columns: list[int] | None = None) -> History:
+        """Read a series and its regressors by position, as statsforecast's own models do."""
+        values, matrix = as_floats(as_column(y, "y")), None if exog is None else _as_rows(exog)
+        return History.read(values, matrix, self._options.skip_outlier, self._terms.terms, columns)
+
+    def _average_anew(self, y: Data, exog: Data) -> Average:
+        """Fit the candidates in `forward`, where an error would end a whole cross-validation."""
+        history = self._read(y, exog)
+        options = self._options if history.is_positive else replace(self._options, log=False)
+        return self._average(history, options)
 
     def _average(self, history: History, options: Options) -> Average:
-        comparison = compare(history, usable_periods(history, self._periods), options)
+        periods = usable_periods(history, self._periods)
+        history, comparison, _ = choose_models(history, periods, options, harmonics=True)
         return Average.of(comparison.members, comparison.weights(), history)
 
     def _require_fit(self) -> ConstantSeries | ModelledSeries:
@@ -385,10 +431,31 @@ def _as_rows(exog: Data) -> Array:
     return as_matrix(as_frame(exog))
 
 
-def _read(y: Data, exog: Data, skip_outlier: bool, columns: list[int] | None = None) -> History:
-    """Read a series and its regressors by position, as statsforecast's own models do."""
-    matrix = None if exog is None else _as_rows(exog)
-    return History.read(as_floats(as_column(y, "y")), matrix, skip_outlier, columns)
+def _undated(terms: list[DeterministicTerm]) -> list[DeterministicTerm]:
+    """Return the terms, having refused any that cannot do without dates."""
+    for term in terms:
+        try:
+            term.in_sample(pd.RangeIndex(MIN_NOBS))
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"The term {term} {_NO_DATES}") from error
+    return terms
+
+
+def _shared_rows(known: History, history: History) -> int:
+    """Return the length of the `known` series if another starts with it, and otherwise 0."""
+    old, new = known.given, history.given
+    starts_alike = np.array_equal(old.series.values, new.series.values[: old.nobs], equal_nan=True)
+    return old.nobs if starts_alike and old.leading == new.leading else 0
+
+
+def _has_outlier_from(first: int, average: Average) -> bool:
+    """Tell whether the heaviest member finds an outlier at or after a position."""
+    history, member = average.history, average.members[int(average.weights.argmax())]
+    if first == history.given.nobs:
+        return False
+    found, _ = Pilot(partial(history.model, member.candidate), "aic").outliers([])
+    index = history.given.series.index
+    return any(term.date in index[first:] for term in found)
 
 
 def _as_constant(y: Data) -> ConstantSeries | None:

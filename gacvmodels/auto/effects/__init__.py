@@ -1,0 +1,1 @@
+"""The automatic choice of calendar terms, harmonics and outliers."""

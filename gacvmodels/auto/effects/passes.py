@@ -1,0 +1,72 @@
+"""Choose the terms and the candidates in turn, since each choice depends on the other."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import NamedTuple
+
+from statsmodels.tsa.deterministic import DeterministicTerm, Fourier
+
+from gacvmodels.auto.candidates import is_long
+from gacvmodels.auto.effects.pilot import Forms, Pilot, calendar_forms, harmonic_forms, present
+from gacvmodels.auto.history import History
+from gacvmodels.auto.options import Options
+from gacvmodels.auto.periods import whole
+from gacvmodels.auto.weighting import Comparison, compare
+
+#: The terms usually settle in two passes, and may otherwise alternate for ever.
+_MOST_PASSES = 4
+
+
+class Outcome(NamedTuple):
+    """The data with the terms that were chosen, the candidates fitted to them, and any doubts."""
+
+    history: History
+    comparison: Comparison
+    doubts: list[str]
+
+
+def choose_models(
+    history: History, periods: tuple[float, ...], options: Options, *, harmonics: bool
+) -> Outcome:
+    """Compare the candidates, let the best choose the terms, and repeat until those settle.
+
+    With `harmonics`, a fractional period may get `Fourier` terms, and so may a long one for which
+    a difference has lost.
+    """
+    index = history.given.series.index
+    effects = calendar_forms(index, history.terms.terms) if options.calendar else []
+    if options.calendar is True:
+        history, effects = history.with_terms(present([forms[1] for forms in effects])), []
+    outcomes: dict[tuple[DeterministicTerm, ...], Outcome] = {}
+
+    def outcome_with(terms: list[DeterministicTerm]) -> Outcome:
+        if tuple(terms) not in outcomes:
+            waves = [term.period for term in terms if isinstance(term, Fourier)]
+            seasons = tuple(period for period in whole(periods) if period not in waves)
+            extended = history.with_terms(terms)
+            outcomes[tuple(terms)] = Outcome(extended, compare(extended, seasons, options), [])
+        return outcomes[tuple(terms)]
+
+    outcome = outcome_with([])
+    for period in periods if harmonics else ():
+        if is_long(period) and not (outcome.comparison.uses(period) or history.has_wave(period)):
+            effects.append(harmonic_forms(period, periods))
+    if not (effects or options.outliers):
+        return outcome
+
+    # An effect that is left out at first would be taken for outliers, or hide the others.
+    chosen: Forms = [forms[1] for forms in effects]
+    outliers: list[DeterministicTerm] = []
+    pilots, doubts = [], []
+    while outcome.comparison.best.candidate not in pilots and len(pilots) < _MOST_PASSES:
+        pilots.append(outcome.comparison.best.candidate)
+        pilot = Pilot(partial(history.model, pilots[-1]), options.ic)
+        chosen = pilot.choose(effects, chosen, outliers)
+        if options.outliers:
+            earlier = outliers
+            outliers, doubts = pilot.outliers(present(chosen))
+            if outliers != earlier:
+                chosen = pilot.choose(effects, chosen, outliers)
+        outcome = outcome_with([*present(chosen), *outliers])
+    return outcome._replace(doubts=doubts)

@@ -1,0 +1,110 @@
+"""Choose calendar terms, harmonics and outliers with a single model, the pilot."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.deterministic import DeterministicTerm, Fourier
+
+from gacvmodels.core.exceptions import GacvWarning
+from gacvmodels.core.times.spacing import period_unit
+from gacvmodels.models.glcm import GLCM
+from gacvmodels.terms.calendar import Easter, LeapYear, TradingDays
+
+#: The forms that one effect may take, from the smallest. None stands for leaving it out.
+Forms = list[DeterministicTerm | None]
+
+_MOST_HARMONICS = 20
+#: The larger forms of an effect are not tried once this many in a row have brought no gain.
+_PATIENCE = 3
+
+
+def calendar_forms(index: pd.Index, given: Sequence[DeterministicTerm] = ()) -> list[Forms]:
+    """Return the calendar effects that the dates can show, less those that are `given`."""
+    unit = period_unit(index)
+    effects: list[Forms] = []
+    if unit in ("months", "quarters"):
+        effects += [[None, TradingDays(), TradingDays(6)], [None, LeapYear()]]
+    if unit in ("months", "quarters", "weeks", "days", "trading days"):
+        effects.append([None, Easter()])
+
+    def is_new(term: Any) -> bool:
+        if any(isinstance(other, type(term)) for other in given):
+            return False
+        # A term that is the same every year, as February is between leap years, is only a season.
+        values = term.in_sample(index).to_numpy()
+        year = {"months": 12, "quarters": 4}.get(unit, 1)
+        return not np.allclose(values[year:], values[:-year])
+
+    return [forms for forms in effects if is_new(forms[1])]
+
+
+def harmonic_forms(period: float, periods: Sequence[float]) -> Forms:
+    """Return the `Fourier` terms of a period that stop short of any shorter one's frequency.
+
+    A difference at the shorter period would remove that harmonic.
+    """
+    most = min(_MOST_HARMONICS, int(period / 2))
+    for shorter in periods:
+        if shorter < period:
+            most = min(most, math.ceil(period / shorter) - 1)
+    return [None, *(Fourier(period, order) for order in range(1, most + 1))]
+
+
+def present(forms: Forms) -> list[DeterministicTerm]:
+    """Return the terms among some forms."""
+    return [term for term in forms if term is not None]
+
+
+class Pilot:
+    """A model that is fitted with various terms. `build` makes it, given those terms."""
+
+    def __init__(self, build: Callable[[list[DeterministicTerm]], GLCM], ic: str) -> None:
+        self._build, self._ic = build, ic
+        self._fits: dict[tuple[DeterministicTerm, ...], Any] = {}
+
+    def _fit(self, terms: list[DeterministicTerm]) -> Any:
+        """Return the results, or None if the model cannot estimate these terms."""
+        key = tuple(terms)
+        if key not in self._fits:
+            with warnings.catch_warnings():  # they would be about a model that nobody sees
+                warnings.simplefilter("ignore", GacvWarning)
+                try:
+                    self._fits[key] = self._build(terms).fit()
+                except ValueError:
+                    self._fits[key] = None
+        return self._fits[key]
+
+    def _criterion(self, terms: list[DeterministicTerm]) -> float:
+        results = self._fit(terms)
+        return math.inf if results is None else float(getattr(results, self._ic))
+
+    def choose(self, effects: list[Forms], start: Forms, others: list[DeterministicTerm]) -> Forms:
+        """Give each effect in turn its form of lowest criterion, beside the `others`."""
+        chosen = list(start)
+        for position, forms in enumerate(effects):
+            criteria: list[float] = []
+            for form in forms:
+                chosen[position] = form
+                criteria.append(self._criterion([*present(chosen), *others]))
+                if len(criteria) - np.argmin(criteria) > _PATIENCE:
+                    break
+            chosen[position] = forms[int(np.argmin(criteria))]
+        return chosen
+
+    def outliers(
+        self, others: list[DeterministicTerm]
+    ) -> tuple[list[DeterministicTerm], list[str]]:
+        """Return the outliers that are found beside the `others`, and any doubts about them."""
+        results = self._fit(others)
+        if results is None:  # the regression fits exactly
+            return [], []
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", GacvWarning)
+            found = results.find_outliers()
+        return list(found.terms), []
