@@ -80,7 +80,9 @@ CASES = [
     ("rounding error", "fit(y, exog=np.c_[x, 1e-14 * x[::-1]])",
      {"drop it": "fit(y, exog=x)", "rescale it": "fit(y, exog=np.c_[x, x[::-1]])"}),
     ("treated as missing", "auto_glcm(y.mask(y.index == y.index[50], 1e9) $)",
-     {"skip_outlier=False": ","}),
+     {"skip_outlier=False": ",", "outliers=True": ","}),
+    ("shock near its end", "auto_glcm(y - 15 * y.index.isin(y.index[-4:-1]), max_order=1 $)",
+     {"outliers=True": ","}),
     ("last change", "auto_glcm(np.r_[y, 1e9])", {"drop it": "auto_glcm(np.r_[y])"}),
     # Warnings about its dates.
     ("has a gap", "fit(gapped)",

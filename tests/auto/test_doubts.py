@@ -5,16 +5,13 @@ import warnings
 import numpy as np
 import pytest
 from statsmodels.datasets import sunspots
+from statsmodels.tsa.deterministic import Fourier
 
 import gacvmodels as gm
 from tests.auto.series import growth, pattern, seasonal, with_values
 from tests.helpers import arma, monthly
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-
-def waves(times, period):
-    return np.c_[np.sin(2 * np.pi * times / period), np.cos(2 * np.pi * times / period)]
 
 
 @pytest.mark.parametrize(("start", "label"), [(116, "1999-09"), (109, "1999-02")])
@@ -40,7 +37,16 @@ def test_a_lasting_shift_is_a_shock_until_it_has_a_dummy(rng):
 def test_a_shock_long_ago_is_not_recent(rng):
     y = seasonal(rng, 120, noise=2)
     y[40:43] *= [0.5, 0.05, 0.3]
-    assert "shock" not in repr(gm.auto_glcm(monthly(y), max_order=1))
+    said = " ".join(repr(gm.auto_glcm(monthly(y), max_order=1)).split())
+    assert "shock" not in said
+    assert "seems to have outliers" in said
+    assert "outliers=True" in said
+    assert "outliers=True" not in repr(gm.auto_glcm(monthly(y), max_order=1, outliers=True))
+
+
+def test_an_early_shift_is_noted_with_its_date(rng):
+    y = rng.standard_normal(100).cumsum() + 8 * (np.arange(100) >= 40)
+    assert "usual size at 40." in " ".join(repr(gm.auto_glcm(y, max_order=0)).split())
 
 
 @pytest.mark.parametrize(
@@ -66,22 +72,15 @@ def test_the_cycle_of_the_sunspots_is_not_a_season():
     assert "Pass period" not in repr(gm.auto_glcm(y))
 
 
-@pytest.mark.parametrize(
-    ("nobs", "periods"),
-    [(450, (100,)), pytest.param(5000, (7, 365), marks=pytest.mark.slow)],
-    ids=str,
-)
-def test_a_smooth_cycle_that_the_forecasts_omit_is_reported_with_a_remedy(rng, nobs, periods):
-    long, times = periods[-1], np.arange(nobs + periods[-1])
-    truth = 200 + 50 * waves(times, long)[:, 0] + 10 * (times % 7 > 4) * (7 in periods)
-    y = truth[:nobs] + (25 if long == 100 else 10) * rng.standard_normal(nobs)
-    options = {"log": False, "max_order": 1}
-    with pytest.warns(gm.DataWarning, match=f"little use of the period {long}.*in exog"):
-        auto = gm.auto_glcm(y, period=periods, **options)
-    assert auto.periods == periods
-    mended = gm.auto_glcm(y, period=(1, *periods[:-1]), exog=waves(times[:nobs], long), **options)
-    forecast = mended.forecast(long, exog=waves(times[nobs:], long))
-    assert forecast.to_numpy() == pytest.approx(truth[nobs:], abs=8)
+def test_a_smooth_cycle_that_the_forecasts_omit_is_reported_with_a_remedy(rng):
+    truth = 200 + 50 * np.sin(2 * np.pi * np.arange(550) / 100)
+    y = truth[:450] + 25 * rng.standard_normal(450)
+    options = {"period": 100, "log": False, "max_order": 1}
+    with pytest.warns(gm.DataWarning, match=r"little use of the period 100.*Fourier\(100, 3\)"):
+        assert gm.auto_glcm(y, **options).periods == (100,)
+    mended = gm.auto_glcm(y, deterministic=[Fourier(100, 3)], **options)
+    # Seven coefficients give the wave a standard error of 25 √(7 / 450), which is 3.1.
+    assert mended.forecast(100).to_numpy() == pytest.approx(truth[450:], abs=10)
 
 
 def test_a_long_period_that_is_given_and_loses_is_reported(rng):
@@ -111,7 +110,8 @@ def test_clean_series_seldom_raise_a_doubt(rng, design):
     draw, period = CLEAN[design]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        for _ in range(100):
-            gm.auto_glcm(draw(rng), period=period)
+        said = [repr(gm.auto_glcm(draw(rng), period=period)) for _ in range(100)]
     # At a rate of 0.5%, more than three in a hundred has a probability of 0.002.
     assert len(caught) <= 3
+    # At a rate of 1%, so has more than four, nearly.
+    assert sum("outliers=True" in summary for summary in said) <= 4

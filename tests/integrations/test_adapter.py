@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import pytest
+from statsmodels.tsa.deterministic import CalendarFourier, Fourier
 
 import gacvmodels as gm
 from gacvmodels.integrations import AutoGLCM
@@ -125,3 +126,45 @@ def test_regressors_that_never_change_in_a_series_are_left_out(y):
     model, static = AutoGLCM(max_order=0), np.tile([0.0, 1, 7], (42, 1))
     found = model.forecast(y, 2, X=static[:40], X_future=static[40:])
     assert found["mean"] == pytest.approx(model.forecast(y, 2)["mean"])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"calendar": True},
+        {"calendar": "auto"},
+        {"deterministic": [gm.Easter()]},
+        {"deterministic": [gm.Outlier("2020-04")]},
+        {"deterministic": [CalendarFourier("D", 1)]},
+    ],
+    ids=str,
+)
+def test_what_needs_dates_is_refused_at_once(options):
+    with pytest.raises(ValueError, match="needs dates.*as a column"):
+        AutoGLCM(12, **options)
+
+
+def test_forward_keeps_the_outliers_of_the_fit_and_finds_later_ones(rng):
+    y = seasonal(rng, 72, 4)
+    y[30] += 15
+    model = AutoGLCM(4, outliers=True, log=False, max_order=0).fit(y[:60])
+    direct = gm.auto_glcm(y[:60], period=4, outliers=True, log=False, max_order=0)
+    assert gm.Outlier(30) in direct.terms
+    model = pickle.loads(pickle.dumps(model))
+    assert model.forward(y[:60], 4)["mean"] == pytest.approx(direct.forecast(4).to_numpy())
+    expected = pattern(np.arange(72, 76), 4)
+    for later in y, y[9:], with_values(y, 70, 0.0):
+        paths = model.forward(later, 4, level=[95])
+        assert paths["mean"] == pytest.approx(expected, abs=1)
+        assert (paths["hi-95"] - paths["lo-95"]).max() < 6
+
+
+@pytest.mark.parametrize(
+    "options", [{"season_length": 10.5}, {"deterministic": [Fourier(10.5, 1)]}], ids=str
+)
+def test_a_wave_keeps_its_phase_in_a_longer_or_a_later_window(rng, options):
+    truth = 10 * np.sin(2 * np.pi * np.arange(90) / 10.5)
+    y = truth[:80] + 0.3 * rng.standard_normal(80)
+    model = pickle.loads(pickle.dumps(AutoGLCM(max_order=0, **options).fit(y[:60])))
+    for window in y, y[15:]:
+        assert model.forward(window, 10)["mean"] == pytest.approx(truth[80:], abs=0.5)

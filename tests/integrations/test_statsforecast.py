@@ -139,3 +139,14 @@ def test_a_dask_frame_is_forecast_on_a_local_cluster(panel, expected):
         found = engine().forecast(df=frames.from_pandas(panel, npartitions=2), h=4, level=[90])
         found = found.compute().sort_values(["unique_id", "ds"])
     assert found[COLUMNS].to_numpy(dtype=float) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("input_size", [None, 30])
+def test_outliers_do_not_spoil_a_cross_validation_without_refits(panel, input_size):
+    struck = panel.assign(y=panel["y"] - 30 * panel["ds"].isin(DATES[[20, 33]]))
+    searching = statsforecast.StatsForecast([AutoGLCM(4, outliers=True, max_order=0)], freq="QS")
+    found = searching.cross_validation(
+        df=struck, h=4, n_windows=2, step_size=4, refit=False, input_size=input_size
+    )
+    last = found[found["cutoff"] == DATES[35]]
+    assert (last["y"] - last["AutoGLCM"]).abs().max() < 4
