@@ -198,9 +198,9 @@ class AutoGLCMResults(Summarised):
         return Summary("Automatic GLCM", facts, frames, [best, _WEIGHTS, *self._notes])
 
     def _describe_period(self, period: float) -> str:
-        if self._comparison.uses(period):
-            return str(period)
-        return f"{period} ({'by terms' if self._history.has_wave(period) else 'little weight'})"
+        if self._history.has_wave(period):
+            return f"{period} (by terms)"
+        return str(period) if self._comparison.uses(period) else f"{period} (little weight)"
 
     def _term_table(self) -> pd.DataFrame:
         member = self._comparison.best
