@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.deterministic import DeterministicTerm, Fourier
 
-from gacvmodels.core.exceptions import GacvWarning
+from gacvmodels.core.exceptions import GacvWarning, VolatilityWarning
 from gacvmodels.core.times.spacing import period_unit
 from gacvmodels.models.glcm import GLCM
 from gacvmodels.terms.calendar import Easter, LeapYear, TradingDays
@@ -22,6 +22,11 @@ Forms = list[DeterministicTerm | None]
 _MOST_HARMONICS = 20
 #: The larger forms of an effect are not tried once this many in a row have brought no gain.
 _PATIENCE = 3
+_TOO_MANY = (
+    "The search stopped at its limit of {} outliers. So many suggest heavy tails or a missing "
+    "regressor, and the intervals, which allow for no more of them, are likely to be too narrow. "
+    "Give their cause in exog or deterministic, or leave outliers=True out."
+)
 
 
 def calendar_forms(index: pd.Index, given: Sequence[DeterministicTerm] = ()) -> list[Forms]:
@@ -100,11 +105,21 @@ class Pilot:
     def outliers(
         self, others: list[DeterministicTerm]
     ) -> tuple[list[DeterministicTerm], list[str]]:
-        """Return the outliers that are found beside the `others`, and any doubts about them."""
+        """Return the outliers that are found beside the `others`, and any doubts about them.
+
+        If volatility changes, each is measured against the volatility around its date.
+        """
         results = self._fit(others)
         if results is None:  # the regression fits exactly
             return [], []
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", GacvWarning)
-            found = results.find_outliers()
-        return list(found.terms), []
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                found = results.find_outliers()
+                if any(warning.category is VolatilityWarning for warning in caught):
+                    caught.clear()
+                    found = results.model.fit(cov_type="robust").find_outliers()
+            except ValueError as error:
+                return [], [f"No outlier is modelled. {error}"]
+        is_cut_short = any("stopped at its limit" in str(warning.message) for warning in caught)
+        return list(found.terms), [_TOO_MANY.format(len(found.terms))] if is_cut_short else []
