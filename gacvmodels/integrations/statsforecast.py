@@ -453,9 +453,9 @@ def _has_outlier_from(first: int, average: Average) -> bool:
     history, member = average.history, average.members[int(average.weights.argmax())]
     if first == history.given.nobs:
         return False
-    found, _ = Pilot(partial(history.model, member.candidate), "aic").outliers([])
+    found = Pilot(partial(history.model, member.candidate), "aic").search([])
     index = history.given.series.index
-    return any(term.date in index[first:] for term in found)
+    return any(term.date in index[first:] for term in found.terms)
 
 
 def _as_constant(y: Data) -> ConstantSeries | None:

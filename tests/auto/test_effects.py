@@ -10,7 +10,7 @@ from statsmodels.tsa.deterministic import DeterministicProcess, Fourier
 
 import gacvmodels as gm
 from gacvmodels.auto.effects.pilot import calendar_forms, harmonic_forms
-from tests.auto.series import pattern, seasonal
+from tests.auto.series import pattern, seasonal, with_values
 from tests.helpers import arma, monthly
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -120,6 +120,7 @@ def test_a_calendar_needs_dates(rng):
 # Outliers.
 
 
+@pytest.mark.filterwarnings("ignore::gacvmodels.BoundaryWarning")  # the season is fixed
 @pytest.mark.parametrize("log", [False, True])
 def test_outliers_are_found_shown_and_saved(rng, log):
     y = monthly(seasonal(rng, 96))
@@ -152,7 +153,9 @@ def test_a_huge_outlier_is_estimated_instead_of_skipped(rng):
     y[40] = 1e6
     auto = gm.auto_glcm(y, outliers=True, log=False, max_order=1)
     assert gm.Outlier(40) in auto.terms
-    assert auto.get_forecast().se_mean.iloc[0] == pytest.approx(1, abs=0.25)
+    without = gm.auto_glcm(with_values(y, 40, np.nan), log=False, max_order=1)
+    expected = without.get_forecast(3).summary_frame().to_numpy()
+    assert auto.get_forecast(3).summary_frame().to_numpy() == pytest.approx(expected, rel=0.03)
 
 
 def test_an_outlier_at_the_very_end_is_taken_to_pass_with_a_warning(rng):
@@ -186,7 +189,9 @@ def test_a_fall_that_is_recovered_leaves_the_forecasts_of_the_clean_series(rng, 
         shocked[-5 - ended : -ended] -= 1.25 * FALL  # the one-step errors have a size of 1.25
         expected = gm.auto_glcm(monthly(clean)).get_forecast(12)
         found = gm.auto_glcm(monthly(shocked), outliers=True).get_forecast(12)
-        gaps.append(((found.predicted_mean - expected.predicted_mean) / expected.se_mean).abs().max())
+        gaps.append(
+            ((found.predicted_mean - expected.predicted_mean) / expected.se_mean).abs().max()
+        )
         widths.append((found.se_mean / expected.se_mean).mean())
     assert np.median(gaps) < 0.5
     assert np.count_nonzero(np.abs(np.array(widths) - 1) < 0.2) >= 9

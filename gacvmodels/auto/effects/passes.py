@@ -7,12 +7,20 @@ from typing import NamedTuple
 
 from statsmodels.tsa.deterministic import DeterministicTerm, Fourier
 
-from gacvmodels.auto.candidates import is_long
-from gacvmodels.auto.effects.pilot import Forms, Pilot, calendar_forms, harmonic_forms, present
+from gacvmodels.auto.candidates import Candidate, is_long
+from gacvmodels.auto.effects.pilot import (
+    Finding,
+    Forms,
+    Pilot,
+    calendar_forms,
+    harmonic_forms,
+    present,
+)
 from gacvmodels.auto.history import History
 from gacvmodels.auto.options import Options
 from gacvmodels.auto.periods import whole
 from gacvmodels.auto.weighting import Comparison, compare
+from gacvmodels.models.specification import Specification
 
 #: The terms usually settle in two passes, and may otherwise alternate for ever.
 _MOST_PASSES = 4
@@ -57,16 +65,24 @@ def choose_models(
 
     # An effect that is left out at first would be taken for outliers, or hide the others.
     chosen: Forms = [forms[1] for forms in effects]
-    outliers: list[DeterministicTerm] = []
-    pilots, doubts = [], []
-    while outcome.comparison.best.candidate not in pilots and len(pilots) < _MOST_PASSES:
-        pilots.append(outcome.comparison.best.candidate)
-        pilot = Pilot(partial(history.model, pilots[-1]), options.ic)
-        chosen = pilot.choose(effects, chosen, outliers)
+    outliers, findings = Finding([], 0.0, []), []
+    if options.outliers:
+        # The best candidate's dynamics can imitate a slump and so hide it. A random walk has none.
+        walk = _random_walk(outcome.comparison.best.candidate)
+        findings.append(Pilot(partial(history.model, walk), options.ic).search(present(chosen)))
+    tried: list[Candidate] = []
+    while (best := outcome.comparison.best.candidate) not in tried and len(tried) < _MOST_PASSES:
+        tried.append(best)
+        pilot = Pilot(partial(history.model, best), options.ic)
         if options.outliers:
-            earlier = outliers
-            outliers, doubts = pilot.outliers(present(chosen))
-            if outliers != earlier:
-                chosen = pilot.choose(effects, chosen, outliers)
-        outcome = outcome_with([*present(chosen), *outliers])
-    return outcome._replace(doubts=doubts)
+            findings.insert(0, pilot.search(present(chosen)))
+            outliers = pilot.prefer(findings, present(chosen))
+        chosen = pilot.choose(effects, chosen, outliers.terms)
+        outcome = outcome_with([*present(chosen), *outliers.terms])
+    return outcome._replace(doubts=outliers.doubts)
+
+
+def _random_walk(candidate: Candidate) -> Candidate:
+    """Return the random walk with a candidate's scale and seasonal factors."""
+    spec = Specification(0, 0.0, diff=1, seasonal=candidate.specification.seasonal)
+    return Candidate(candidate.log, "t" if len(spec.differences) == 1 else "n", spec)

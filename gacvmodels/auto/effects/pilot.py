@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -66,6 +66,14 @@ def present(forms: Forms) -> list[DeterministicTerm]:
     return [term for term in forms if term is not None]
 
 
+class Finding(NamedTuple):
+    """Some outliers, the deviance that they must save to be believed, and any doubts about them."""
+
+    terms: list[DeterministicTerm]
+    charge: float
+    doubts: list[str]
+
+
 class Pilot:
     """A model that is fitted with various terms. `build` makes it, given those terms."""
 
@@ -102,16 +110,14 @@ class Pilot:
             chosen[position] = forms[int(np.argmin(criteria))]
         return chosen
 
-    def outliers(
-        self, others: list[DeterministicTerm]
-    ) -> tuple[list[DeterministicTerm], list[str]]:
-        """Return the outliers that are found beside the `others`, and any doubts about them.
+    def search(self, others: list[DeterministicTerm]) -> Finding:
+        """Search for outliers beside the `others`.
 
         If volatility changes, each is measured against the volatility around its date.
         """
         results = self._fit(others)
         if results is None:  # the regression fits exactly
-            return [], []
+            return Finding([], 0.0, [])
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             try:
@@ -120,6 +126,20 @@ class Pilot:
                     caught.clear()
                     found = results.model.fit(cov_type="robust").find_outliers()
             except ValueError as error:
-                return [], [f"No outlier is modelled. {error}"]
+                return Finding([], 0.0, [f"No outlier is modelled. {error}"])
+        terms, index = list(found.terms), found.results.resid.index
         is_cut_short = any("stopped at its limit" in str(warning.message) for warning in caught)
-        return list(found.terms), [_TOO_MANY.format(len(found.terms))] if is_cut_short else []
+        # The later impulses of a run are not searched for, and pay only what AIC charges.
+        impulses = index.get_indexer([term.date for term in terms if term.kind == "additive"])
+        later = int(np.count_nonzero(np.diff(impulses) == 1))
+        charge = (len(terms) - later) * found.critical**2 + 2 * later
+        return Finding(terms, charge, [_TOO_MANY.format(len(terms))] if is_cut_short else [])
+
+    def prefer(self, findings: list[Finding], others: list[DeterministicTerm]) -> Finding:
+        """Return the finding, of this pilot's or another's, that fits best for its charge."""
+
+        def cost(finding: Finding) -> float:
+            results = self._fit([*others, *finding.terms])
+            return math.inf if results is None else finding.charge - 2 * results.llf
+
+        return min(findings, key=cost)
