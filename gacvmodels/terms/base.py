@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -109,9 +110,14 @@ def as_index(labels: Any) -> pd.Index:
     return index
 
 
-def is_dated(times: pd.Index | None) -> bool:
+def is_dated(times: pd.Index | None) -> TypeGuard[pd.Index]:
     """Tell whether the result of `as_times` holds dates or periods, and not bare years."""
     return isinstance(times, pd.DatetimeIndex | pd.PeriodIndex)
+
+
+def has_day(text: str) -> bool:
+    """Tell whether a date in text names a day: two fields, as in "1951:05", are only a month."""
+    return len(re.findall(r"\d{1,4}|[^\W\d]{3,}", text)) > 2 or bool(re.search(r"\d{8}", text))
 
 
 def with_spacing(times: pd.Index) -> pd.Index:
@@ -129,8 +135,8 @@ def with_spacing(times: pd.Index) -> pd.Index:
 
 
 def _following(index: pd.Index, steps: int) -> pd.Index:
-    if len(index) == 1 and is_dated(index):
-        return future_index(with_spacing(index).shift(-1, index.freq), steps)
+    if len(index) == 1 and is_dated(index) and index.freq is not None:
+        return index[:0].append([index.shift(step) for step in range(1, steps + 1)])
     return future_index(index, steps)
 
 

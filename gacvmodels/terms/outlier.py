@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import numbers
 import re
 from collections.abc import Hashable
 from typing import Any, ClassVar, NamedTuple
@@ -21,6 +20,7 @@ from gacvmodels.terms.base import (
     CalendarTerm,
     as_dates,
     days_in_period,
+    has_day,
     is_dated,
     month_of,
     months_before_label,
@@ -177,7 +177,7 @@ def _first(index: pd.Index) -> str:
 def _locate(date: Any, index: pd.Index, times: pd.Index | None = None) -> _Place:
     """Return the place of a date in an index, or in `times` that continue the index."""
     own = as_times(index)
-    if own is None or not is_dated(own):
+    if not is_dated(own):
         place = _among_labels(date, index, own)
     else:
         times, time = with_spacing(own if times is None else times), _read(date, index, own)
@@ -223,8 +223,8 @@ def _among_labels(date: Any, index: pd.Index, years: pd.Index | None) -> _Place 
 
 
 def _as_number(date: Any, *, is_year: bool) -> float | None:
-    if isinstance(date, numbers.Number) or re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", str(date)):
-        return float(date)
+    if isinstance(date, int | float) or re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", str(date)):
+        return float(str(date))
     time = _read_text(date, None) if is_year and isinstance(date, str) else date
     if not is_year or not isinstance(time, datetime.date | pd.Period):
         return None
@@ -266,19 +266,25 @@ def _read_text(text: str, preferred: str | None) -> pd.Timestamp | pd.Period | N
     ]
     readings = [reading for reading in readings if reading.date_format == preferred] or readings
     if not readings:
-        return None
-    time, date_format = readings[0].times[0], readings[0].date_format
+        # The dates of pandas 2 begin in 1677, but its periods do not.
+        return pd.Period(text, "M") if re.fullmatch(r"1\d{3}-(0[1-9]|1[0-2])", text) else None
+    time = readings[0].times[0]
     if not re.match(r"\s*\d{4}", text) and any(other.times[0] != time for other in readings):
         raise ValueError(
             f"The outlier's date, {text!r}, can be read in more than one way. Write the year "
             'first and in full, as in "2020-03" or "2020-03-16".'
         )
+<<<<<<< HEAD
     if isinstance(time, pd.Period) or (
         re.search(r"\d:\d\d", text) and "%H" in (date_format or "%H")
     ):
+=======
+    if isinstance(time, pd.Period):
+>>>>>>> terms
         return time
-    has_day = "%d" in date_format if date_format else len(re.findall(r"\d+|[^\W\d]{3,}", text)) > 2
-    return time.to_period("D" if has_day else "M")
+    if not has_day(text):
+        return time.to_period("M")
+    return time if ":" in text else time.to_period("D")
 
 
 def _in_fiscal_year(period: pd.Period, times: pd.Index) -> pd.Period:
@@ -304,7 +310,10 @@ def _among_months(time: pd.Timestamp | pd.Period, times: pd.Index, length: int) 
     else:
         first, last = (time.asfreq("M", how=edge).ordinal for edge in ("start", "end"))
         month = first + (months[0] - first) % length
-        if month > last or time.end_time - time.start_time < 27 * _DAY:
+        if (
+            month > last
+            or time.asfreq("D", how="end").ordinal - time.asfreq("D", how="start").ordinal < 27
+        ):
             return None
         # A period holds the date that stands for it, or is the month by which that is written.
         if isinstance(times, pd.PeriodIndex):
