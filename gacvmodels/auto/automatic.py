@@ -140,22 +140,16 @@ def auto_glcm(
         if column not in history.columns
     ]
     notes += history.levels.notes
-    if options.calendar:
-        notes += _calendar_notes(history)
+    if options.calendar and not calendar_forms(series.index):
+        warnings.append(
+            "No calendar term was tried. They need daily to quarterly dates, and enough years to "
+            "differ from a seasonal pattern. Leave calendar out."
+        )
+    elif options.calendar and (dropped := calendar_forms(series.index, history.terms.terms)):
+        names = " or ".join(type(forms[-1]).__name__ for forms in dropped)
+        notes.append(f"The criterion did not support {names}.")
     if not (options.outliers or wild):
         notes += doubts.likely_outliers(history, errors)
     for message in warnings:
         warn(message, DataWarning)
     return AutoGLCMResults(history, comparison, periods, warnings + notes)
-
-
-def _calendar_notes(history: History) -> list[str]:
-    """Say which calendar effects were tried and dropped, or that there were none to try."""
-    index, terms = history.given.series.index, history.terms.terms
-    if not calendar_forms(index):
-        return [
-            "No calendar term was tried. They need daily to quarterly dates, and enough years to "
-            "differ from a seasonal pattern."
-        ]
-    dropped = [type(forms[-1]).__name__ for forms in calendar_forms(index, terms)]
-    return [f"The criterion did not support {' or '.join(dropped)}."] if dropped else []

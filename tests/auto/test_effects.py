@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from dateutil.easter import easter
+from statsmodels.datasets import nile
 from statsmodels.tsa.deterministic import DeterministicProcess, Fourier
 
 import gacvmodels as gm
@@ -112,6 +113,12 @@ def test_a_calendar_term_that_is_given_is_not_added_again(rng):
     assert auto.terms == [gm.Easter(3), gm.TradingDays(), gm.LeapYear()]
 
 
+def test_a_calendar_that_the_dates_cannot_show_is_reported(rng):
+    y = pd.Series(arma(rng, 40), pd.period_range("1980", periods=40, freq="Y"))
+    with pytest.warns(gm.DataWarning, match="No calendar term was tried"):
+        assert gm.auto_glcm(y, calendar=True, max_order=0).terms == []
+
+
 def test_a_calendar_needs_dates(rng):
     with pytest.raises(ValueError, match="needs dates.*DatetimeIndex"):
         gm.auto_glcm(seasonal(rng), calendar=True)
@@ -140,6 +147,22 @@ def test_outliers_are_found_shown_and_saved(rng, log):
     assert restored.terms == auto.terms
     assert restored.forecast(6).equals(auto.forecast(6))
     assert repr(restored) == repr(auto)
+
+
+def test_the_shift_of_the_nile_is_found_though_a_moving_average_imitates_it():
+    y = nile.load_pandas().data.set_index("year")["volume"]
+    assert gm.Outlier(1899.0, "shift") in gm.auto_glcm(y, outliers=True).terms
+
+
+def test_a_turbulent_stretch_is_not_taken_for_outliers(rng):
+    y = rng.standard_normal(200) * np.where(np.arange(200) < 150, 1, 3)
+    assert len(gm.auto_glcm(y, outliers=True, max_order=0).terms) <= 1
+
+
+def test_a_series_with_nothing_but_outliers_is_forecast_with_a_warning(rng):
+    with pytest.warns(gm.DataWarning, match="No outlier is modelled"):
+        auto = gm.auto_glcm(with_values(np.zeros(60), [9, 31], 1), period=1, outliers=True)
+    assert auto.forecast().iloc[0] == pytest.approx(2 / 60, abs=0.02)
 
 
 def test_a_search_that_finds_nothing_changes_nothing(rng):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from statsmodels.tsa.deterministic import DeterministicTerm, Fourier
 
+from gacvmodels.auto.average import Member
 from gacvmodels.auto.candidates import Candidate, is_long
 from gacvmodels.auto.effects.pilot import (
     Finding,
@@ -24,6 +25,8 @@ from gacvmodels.models.specification import Specification
 
 #: The terms usually settle in two passes, and may otherwise alternate for ever.
 _MOST_PASSES = 4
+#: White noise with this many times the best error variance would only find shifts everywhere.
+_POOR_FIT = 3.0
 
 
 class Outcome(NamedTuple):
@@ -67,9 +70,7 @@ def choose_models(
     chosen: Forms = [forms[1] for forms in effects]
     outliers, findings = Finding([], 0.0, []), []
     if options.outliers:
-        # The best candidate's dynamics can imitate a slump and so hide it. A random walk has none.
-        walk = _random_walk(outcome.comparison.best.candidate)
-        findings.append(Pilot(partial(history.model, walk), options.ic).search(present(chosen)))
+        findings = _proposals(history, outcome.comparison.best, present(chosen), options.ic)
     tried: list[Candidate] = []
     while (best := outcome.comparison.best.candidate) not in tried and len(tried) < _MOST_PASSES:
         tried.append(best)
@@ -82,7 +83,18 @@ def choose_models(
     return outcome._replace(doubts=outliers.doubts)
 
 
-def _random_walk(candidate: Candidate) -> Candidate:
-    """Return the random walk with a candidate's scale and seasonal factors."""
-    spec = Specification(0, 0.0, diff=1, seasonal=candidate.specification.seasonal)
-    return Candidate(candidate.log, "t" if len(spec.differences) == 1 else "n", spec)
+def _proposals(
+    history: History, best: Member, others: list[DeterministicTerm], ic: str
+) -> list[Finding]:
+    """Search with a random walk and with white noise, in the scale and seasons of the `best`.
+
+    Its own dynamics can imitate a slump or a shift, and so hide it.
+    """
+    findings = []
+    for diff in 1, 0:
+        spec = Specification(0, 0.0, diff=diff, seasonal=best.candidate.specification.seasonal)
+        trend = {0: "c", 1: "t"}.get(len(spec.differences), "n")
+        pilot = Pilot(partial(history.model, Candidate(best.candidate.log, trend, spec)), ic)
+        if diff or pilot.variance(others) < _POOR_FIT * best.fit.sigma2:
+            findings.append(pilot.search(others))
+    return findings

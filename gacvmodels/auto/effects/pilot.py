@@ -97,6 +97,11 @@ class Pilot:
         results = self._fit(terms)
         return math.inf if results is None else float(getattr(results, self._ic))
 
+    def variance(self, terms: list[DeterministicTerm]) -> float:
+        """Return the variance of the innovations, which is infinite if there is no fit."""
+        results = self._fit(terms)
+        return math.inf if results is None else float(results.params["sigma2"])
+
     def choose(self, effects: list[Forms], start: Forms, others: list[DeterministicTerm]) -> Forms:
         """Give each effect in turn its form of lowest criterion, beside the `others`."""
         chosen = list(start)
