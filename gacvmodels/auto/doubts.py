@@ -91,17 +91,15 @@ def likely_outliers(history: History, errors: Array) -> list[str]:
 
 def last_outlier(history: History, given: Sequence[DeterministicTerm]) -> list[str]:
     """Describe an outlier that was found at the last observation, where its kind is unknown."""
-    series, terms = history.given.series, history.terms
-    for term in terms.terms:
-        if isinstance(term, Outlier) and term not in given:
-            if not term.in_sample(series.index).to_numpy()[:-1].any():
-                label = describe(series.index[-1])
-                return [
-                    f"The last value of {series.name}, at {label}, is an outlier, and only later "
-                    "data can tell whether it lasts. The forecasts assume that it does not. If it "
-                    "does, put an Outlier of that date with kind='shift' in deterministic."
-                ]
-    return []
+    series = history.given.series
+    found = [t for t in history.terms.terms if isinstance(t, Outlier) and t not in given]
+    if all(term.in_sample(series.index).to_numpy()[:-1].any() for term in found):
+        return []
+    return [
+        f"The last value of {series.name}, at {describe(series.index[-1])}, is an outlier, and "
+        "only later data can tell whether it lasts. The forecasts assume that it does not. If it "
+        "does, put an Outlier of that date with kind='shift' in deterministic."
+    ]
 
 
 def _recent_shock(errors: Array, recent: int) -> int | None:

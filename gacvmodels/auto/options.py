@@ -31,8 +31,8 @@ class Options(Stored, stored_as="AutoOptions"):
         ic: str,
         max_order: int,
         skip_outlier: bool,
-        calendar: bool | str,
-        outliers: bool,
+        calendar: bool | str = False,
+        outliers: bool = False,
     ) -> Options:
         """Validate what the user passed. A search for outliers takes the place of skipping one."""
         outliers = as_bool(outliers, "outliers")

@@ -318,12 +318,9 @@ class AutoGLCM(Stored):
                 f"{len(known.given.regressors.names)} regressors. Pass one column for each."
             )
         history = self._read(y, X, known.columns)
-        shared = _shared_rows(known, history)
-        history = (
-            replace(history, terms=known.terms.on(history.given.series.index))
-            if shared
-            else history
-        )
+        if shared := _shared_rows(known, history):
+            history = replace(history, terms=known.terms.on(history.given.series.index))
+        average: Average | None
         if known.terms.names and not shared:
             average = self._average_anew(y, X)
         elif (average := earlier.average.applied_to(history)) is None:

@@ -120,7 +120,7 @@ def test_a_calendar_that_the_dates_cannot_show_is_reported(rng):
 
 
 def test_a_calendar_needs_dates(rng):
-    with pytest.raises(ValueError, match="needs dates.*DatetimeIndex"):
+    with pytest.raises(ValueError, match=r"needs dates.*DatetimeIndex"):
         gm.auto_glcm(seasonal(rng), calendar=True)
 
 

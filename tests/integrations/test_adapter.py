@@ -140,7 +140,7 @@ def test_regressors_that_never_change_in_a_series_are_left_out(y):
     ids=str,
 )
 def test_what_needs_dates_is_refused_at_once(options):
-    with pytest.raises(ValueError, match="needs dates.*as a column"):
+    with pytest.raises(ValueError, match=r"needs dates.*as a column"):
         AutoGLCM(12, **options)
 
 
