@@ -1,6 +1,7 @@
 """Deterministic terms in auto_glcm: those given, calendar effects, outliers and harmonics."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -127,13 +128,13 @@ def test_a_calendar_needs_dates(rng):
 # Outliers.
 
 
-@pytest.mark.filterwarnings("ignore::gacvmodels.BoundaryWarning")  # the season is fixed
 @pytest.mark.parametrize("log", [False, True])
 def test_outliers_are_found_shown_and_saved(rng, log):
     y = monthly(seasonal(rng, 96))
     y.iloc[30] += 12
     y.iloc[60:] += 12
     auto = gm.auto_glcm(y, outliers=True, log=log, max_order=1)
+    warnings.simplefilter("ignore", gm.BoundaryWarning)  # of best, since the season is fixed
     expected = [gm.Outlier(y.index[30]), gm.Outlier(y.index[60], "shift")]
     assert set(expected) <= set(auto.terms)
     for term in expected:
