@@ -155,6 +155,14 @@ def test_the_shift_of_the_nile_is_found_though_a_moving_average_imitates_it():
     assert gm.Outlier(1899.0, "shift") in gm.auto_glcm(y, outliers=True).terms
 
 
+def test_outliers_that_hide_the_season_of_a_short_series_are_found(rng):
+    y = seasonal(rng, 30, 4)
+    y[[14, 27]] -= 30
+    auto = gm.auto_glcm(y, period=4, outliers=True, max_order=0)
+    assert {gm.Outlier(14), gm.Outlier(27)} <= set(auto.terms)
+    assert auto.forecast(4).to_numpy() == pytest.approx(pattern(np.arange(30, 34), 4), abs=2)
+
+
 def test_a_turbulent_stretch_is_not_taken_for_outliers(rng):
     y = rng.standard_normal(200) * np.where(np.arange(200) < 150, 1, 3)
     assert len(gm.auto_glcm(y, outliers=True, max_order=0).terms) <= 1

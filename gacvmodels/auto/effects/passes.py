@@ -21,7 +21,7 @@ from gacvmodels.auto.history import History
 from gacvmodels.auto.options import Options
 from gacvmodels.auto.periods import whole
 from gacvmodels.auto.weighting import Comparison, compare
-from gacvmodels.models.specification import Specification
+from gacvmodels.models.specification import Seasonal, Specification
 
 #: The terms usually settle in two passes, and may otherwise alternate for ever.
 _MOST_PASSES = 4
@@ -71,6 +71,9 @@ def choose_models(
     outliers, findings = Finding([], 0.0, []), []
     if options.outliers:
         findings = _proposals(history, outcome.comparison.best, present(chosen), options.ic)
+        if hidden := _behind_season(history, outcome.comparison, periods, present(chosen)):
+            findings.append(hidden)
+            outcome = outcome_with(hidden.terms)
     tried: list[Candidate] = []
     while (best := outcome.comparison.best.candidate) not in tried and len(tried) < _MOST_PASSES:
         tried.append(best)
@@ -81,6 +84,22 @@ def choose_models(
         chosen = pilot.choose(effects, chosen, outliers.terms)
         outcome = outcome_with([*present(chosen), *outliers.terms])
     return outcome._replace(doubts=outliers.doubts)
+
+
+def _behind_season(
+    history: History,
+    comparison: Comparison,
+    periods: tuple[float, ...],
+    others: list[DeterministicTerm],
+) -> Finding | None:
+    """Search with a seasonal difference that has lost, since outliers may be why it did."""
+    short, best = [p for p in whole(periods) if not is_long(p)], comparison.best.candidate
+    if not short or any(season.diff for season in best.specification.seasonal):
+        return None
+    spec = Specification(0, 0.0, seasonal=(Seasonal(short[-1], lam=1, diff=1),), diff=1)
+    pilot = Pilot(partial(history.model, Candidate(best.log, "n", spec)), comparison.ic)
+    finding = pilot.search(others)
+    return finding if finding.terms else None
 
 
 def _proposals(
