@@ -137,7 +137,6 @@ def test_regressors_that_never_change_in_a_series_are_left_out(y):
         {"deterministic": [gm.Outlier("2020-04")]},
         {"deterministic": [CalendarFourier("D", 1)]},
     ],
-    ids=str,
 )
 def test_what_needs_dates_is_refused_at_once(options):
     with pytest.raises(ValueError, match=r"needs dates.*as a column"):
@@ -160,7 +159,7 @@ def test_forward_keeps_the_outliers_of_the_fit_and_finds_later_ones(rng):
 
 
 @pytest.mark.parametrize(
-    "options", [{"season_length": 10.5}, {"deterministic": [Fourier(10.5, 1)]}], ids=str
+    "options", [{"season_length": 10.5}, {"deterministic": [Fourier(10.5, 1)]}]
 )
 def test_a_wave_keeps_its_phase_in_a_longer_or_a_later_window(rng, options):
     truth = 10 * np.sin(2 * np.pi * np.arange(90) / 10.5)
