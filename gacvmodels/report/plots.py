@@ -62,6 +62,11 @@ def panels(fig: Figure | None, rows: int, columns: int) -> tuple[Figure, list[Ax
     return fig, list(fig.subplots(rows, columns, squeeze=False).ravel())
 
 
+def stacked_panels(fig: Figure | None, rows: int) -> tuple[Figure, list[Axes]]:
+    """Return the given figure, or a new one, and wide axes one above the other."""
+    return panels(_new_figure(8.5, 0.4 + 2.3 * rows) if fig is None else fig, rows, 1)
+
+
 def level(alpha: float) -> str:
     """Return a confidence level as text."""
     return f"{100 * (1 - alpha):g}%"

@@ -48,12 +48,14 @@ class Terms(Stored, stored_as="DeterministicTerms"):
     `groups` names the columns that are used, by term. `left_out` names those that are zero
     throughout the sample that was fitted. Columns are found again by their `positions` among those
     of all the terms, since statsmodels names some differently under other versions of pandas.
+    `owners` gives the place in `terms` of the term that each column comes from.
     """
 
     terms: Sequence[DeterministicTerm] = ()
     groups: dict[str, list[str]] = field(default_factory=dict)
     left_out: Sequence[str] = ()
     positions: Sequence[int] = ()
+    owners: Sequence[int] = ()
     matrix: Array = field(default_factory=lambda: np.empty((0, 0)))
 
     @classmethod
@@ -75,7 +77,11 @@ class Terms(Stored, stored_as="DeterministicTerms"):
             if used.any():
                 groups[names[0] if len(names) == 1 else str(term)] = names[used].tolist()
         positions = [every.get_loc(name) for names in groups.values() for name in names]
-        return cls(list(terms), groups, left_out, positions, np.hstack(frames)[:, positions])
+        owners = [number for number, frame in enumerate(frames) for _ in frame.columns]
+        owners = [owners[position] for position in positions]
+        return cls(
+            list(terms), groups, left_out, positions, owners, np.hstack(frames)[:, positions]
+        )
 
     @property
     def names(self) -> list[str]:

@@ -1,0 +1,1 @@
+"""Trend, season and cycle under any spectrum. Internal: import from ``gacvmodels``."""
