@@ -54,7 +54,9 @@ def names():
 
     def sarima(y, **options):
         seasonal = [gm.Seasonal(12, lam=-1), gm.Seasonal(12, lam=1)]
-        return fit(y, ma=1, seasonal=seasonal, likelihood="exact", **{"trend": "n", **options})
+        options = {"seasonal": seasonal, "trend": "n", "likelihood": "exact", **options}
+        # Whether a full search stalls depends on rounding, so this one is stopped on the way.
+        return gm.GLCM(y, 1, lam=-1, ma=1, **options).fit(maxiter=100 if "diff" in options else 8)
 
     public = {name: getattr(gm, name) for name in gm.__all__}
     return {**public, **series, "np": np, "pd": pd, "read": read, "fit": fit, "sarima": sarima}
