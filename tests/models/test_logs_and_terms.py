@@ -238,6 +238,9 @@ def test_bad_data_name_their_cause(y):
             gm.GLCM(y.to_numpy(), 1, deterministic=[term])
     with pytest.raises(TypeError, match=r"deterministic=\[Fourier\(365.25, 4\)\]"):
         gm.Seasonal(365.25)
+    dated = gm.GLCM(y, 1, lam=-1, deterministic=[gm.Outlier("1995-01")]).fit()
+    with pytest.raises(ValueError, match="as a Series with dates"):
+        dated.apply(y.to_numpy())
     growing = gm.GLCM(y * 10.0 ** np.arange(120), 0, diff=1, trend="t", log=True).fit()
     with pytest.raises(ValueError, match="overflow"):
         growing.forecast(300)

@@ -22,6 +22,7 @@ from gacvmodels.core.input.series import (
     complete_rows,
 )
 from gacvmodels.core.storage import Stored
+from gacvmodels.core.times.reading import as_times
 from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.data import holes
@@ -167,10 +168,16 @@ class ModelData(Stored):
 
     def with_rows(self, series: TimeSeries, matrix: Array, leading: int) -> ModelData:
         """Return the same model's data for another series, in its own units, and its regressors."""
-        regressors, terms = (
-            replace(self.regressors, matrix=matrix),
-            self.deterministic.on(series.index),
-        )
+        try:
+            terms = self.deterministic.on(series.index)
+        except ValueError as error:
+            if as_times(series.index) is not None:
+                raise
+            raise ValueError(
+                "The model's terms need dates, and the new observations have none that can be "
+                "worked out. Pass them as a Series with dates."
+            ) from error
+        regressors = replace(self.regressors, matrix=matrix)
         data = replace(
             self, series=series, regressors=regressors, deterministic=terms, leading=leading
         )
