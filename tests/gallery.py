@@ -48,6 +48,8 @@ def gallery():
         "robust yule-walker": gm.GeneralisedYuleWalker(y, 1, power=-1).fit(cov_type="robust"),
         "logs": logs,
         "forecast from logs": logs.get_forecast(3),
+        "components": seasonal.decompose(),
+        "cycle": logs.cycle(),
         "auto": auto,
         "auto forecast": auto.get_forecast(3),
         "joint test": gm.RobustACF(y, nlags=5).test(),

@@ -40,9 +40,13 @@ def checked_split(model: ComponentModel, least: int = 0) -> tuple[Split, list[st
         return split, []
     message = (
         "This spectrum has no split into trend, seasonal and irregular, so white noise of "
-        f"{split.added:.2g} times sigma2 was added to it, and the irregular has no random part. A "
-        f"seasonal moving average, Seasonal({model.period}, 1, lam=1, diff=1), has a split if its "
-        "coefficient is negative. If it is positive, the series may have no season at all."
+        f"{split.added:.2g} times sigma2 was added to it, and the irregular has no random part. "
+    )
+    if not model.has_seasonal_ma:
+        message += f"With seasonal=Seasonal({model.period}, 1, lam=1, diff=1) it usually has one. "
+    message += (
+        "A fixed season always has one: use diff=1, seasonal=None and "
+        f"deterministic=[Seasonality({model.period})], from statsmodels.tsa.deterministic."
     )
     warn(message, SpecificationWarning)
     return split, [message]

@@ -35,7 +35,8 @@ _MOST_DIFFERENCES = 4
 class Cycle(Summarised):
     """The cycle of the seasonally adjusted series, with its errors. Returned by ``cycle()``.
 
-    `cycle` and `trend` add up to the adjusted series. In a model of logs they multiply.
+    `cycle` and `trend` add up to the adjusted series. In a model of logs they multiply. The trend
+    is missing where a regressor is.
     """
 
     _stored: ClassVar = {

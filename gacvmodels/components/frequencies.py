@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.polynomial import polynomial as P
 from scipy import fft, special
 
 from gacvmodels.core.typing import Array
 from gacvmodels.spectra.shape import Shape
 
-#: A grid is not refined beyond this size, which long memory or a root at the limit would ask for.
+#: A grid is not refined beyond this size, which a root at the limit would ask for.
 _LARGEST = 2**19
+#: Long memory never dies out, so its grid is refined only so many times over.
+_REFINEMENT_AT_A_POLE = 256
 #: An autocorrelation this small no longer aliases.
 _NEGLIGIBLE = 1e-10
 
@@ -27,13 +30,14 @@ class Frequencies:
     def resolving(cls, shape: Shape, period: int, least: int) -> tuple[Frequencies, Array]:
         """Return a grid on which a spectrum's autocovariances die out, and 2πf / σ² on it."""
         size = period * 2 ** max(math.ceil(math.log2(least / period)), 7)
+        largest = min(_REFINEMENT_AT_A_POLE * least, _LARGEST) if shape.poles else _LARGEST
         while True:
             grid = cls(size)
             density = np.exp(shape.log_values(grid.points))
             far = grid.covariances(density, np.arange(size // 4, size // 2))
-            if size >= _LARGEST or np.abs(far).max() < _NEGLIGIBLE * density.mean():
+            if size >= largest or np.abs(far).max() < _NEGLIGIBLE * density.mean():
                 break
-            size *= 4
+            size *= 2 if 2 * size >= largest else 4
         # Beside a pole at zero, the midpoint rule is out by a value of Riemann's zeta function.
         exponent = shape.poles.get(0.0, 0.0)
         density[0] *= 1 - (1 - 2**exponent) * special.zeta(-exponent)
@@ -54,8 +58,7 @@ class Frequencies:
 
 
 def least_value(values: Array) -> float:
-    """Return the minimum of a smooth, even function, by a parabola through its lowest points."""
-    best = int(values.argmin())
-    before, at, after = values.take([best - 1, best, best + 1], mode="clip")
-    curvature = before - 2 * at + after
-    return float(at - (after - before) ** 2 / (8 * curvature) if curvature > 0 else at)
+    """Return the minimum of a smooth, even function, by a polynomial through its lowest points."""
+    best, steps = int(values.argmin()), np.arange(-3, 4)
+    curve = P.polyfit(steps, np.pad(values, 3, "symmetric")[best : best + 7], 6)
+    return float(P.polyval(np.linspace(-1, 1, 2001), curve).min())

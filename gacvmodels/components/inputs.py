@@ -20,7 +20,8 @@ class ComponentModel(Stored):
     The differences are ``(1 - B)**order`` times the sum over one `period`, which is 1 without a
     seasonal difference. `observed` is in the data's units, and the model is of its logarithm if
     `log`. Each column of the `design` belongs to the part that `roles` names. A seasonal column
-    leaves its mean, which is among the `centres`, to the trend.
+    leaves its mean, which is among the `centres`, to the trend. `has_seasonal_ma` tells whether a
+    seasonal moving average would be no remedy for a spectrum without a split.
     """
 
     observed: TimeSeries
@@ -33,6 +34,7 @@ class ComponentModel(Stored):
     roles: list[str]
     centres: Array
     label: str
+    has_seasonal_ma: bool = False
 
     @property
     def values(self) -> Array:

@@ -33,7 +33,11 @@ class Components(Summarised):
 
     `trend`, `seasonal`, `calendar`, `irregular` and any `regression` add up to `observed`. In a
     model of logs they multiply, and all but the trend are factors. Where the series is missing they
-    are estimates of what was not observed.
+    are estimates of what was not observed. If a regressor is missing there too, so are
+    `regression` and `adjusted`.
+
+    The regression coefficients are estimated from this series by generalised least squares, given
+    the spectrum. They differ from ``params`` after Whittle's likelihood, ``append`` or ``apply``.
     """
 
     _stored: ClassVar = {
@@ -71,7 +75,7 @@ class Components(Summarised):
     def _centre_factors(self) -> None:
         """Give the factors, less any outliers, a mean of one, so that the level is the data's."""
         values, model = self._values, self._model
-        outliers = model.columns("irregular") @ model.coefficients
+        outliers = model.columns("irregular") @ self._smoother.coefficients
         seasonal, irregular = log_mean(values["seasonal"]), log_mean(values["irregular"] - outliers)
         values["seasonal"] -= seasonal
         values["adjusted"] += seasonal

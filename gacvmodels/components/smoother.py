@@ -24,6 +24,8 @@ from gacvmodels.spectra.base import shape_of
 
 #: Series are smoothed in batches of about so many numbers.
 _BATCH = 2**17
+#: A regressor of which differences, holes or the others leave this share says nothing.
+_NOTHING = 1e-11
 
 
 class Estimate(NamedTuple):
@@ -34,7 +36,14 @@ class Estimate(NamedTuple):
 
 
 class Smoother:
-    """Projections on one series, given the split of its spectrum."""
+    """Projections on one series, given the split of its spectrum.
+
+    Attributes
+    ----------
+    coefficients : ndarray
+        The regression coefficients by generalised least squares, for which the errors are exact.
+        Any that this series says nothing about keep the model's values, and count as known.
+    """
 
     def __init__(self, model: ComponentModel, split: Split) -> None:
         self._model, self._grid, self._nobs = model, split.grid, model.observed.nobs
@@ -43,33 +52,55 @@ class Smoother:
         self._lost = self._differencing.size - 1
         count = self._nobs - self._lost
         self._precision = Precision(self._grid.covariances(split.density, np.arange(count)), count)
+        self._holes = np.flatnonzero(np.isnan(model.values))
         # Any number will do where the series is missing, since an impulse absorbs it.
-        self._holes, self._design = (
-            np.flatnonzero(np.isnan(model.values)),
-            np.nan_to_num(model.design),
-        )
-        self._errors, self._root = self._regress()
+        self._design = np.nan_to_num(model.design)
+        self._root = self._covariance_root()
+        self.coefficients, self._errors = self._regress()
+
+    def _differenced(self, levels: Array) -> Array:
+        return causal_filter(levels, self._differencing)[..., self._lost :]
 
     def _solved(self, levels: Array) -> Array:
         """Return Γ⁻¹ times the differences of each row."""
-        return self._precision.solve(causal_filter(levels, self._differencing)[..., self._lost :])
+        return self._precision.solve(self._differenced(levels))
+
+    def _undifferenced(self, rows: Array) -> Array:
+        """Return the products of each row with the differences of an impulse at each date."""
+        return convolve(rows, self._differencing[::-1])
+
+    def _covariance_root(self) -> Array:
+        """Return a root of the covariance over σ², with a row for each regressor and each hole."""
+        of_holes = inverse_root(Entries(self._precision, self._differencing, self._holes).matrix())
+        if not self._design.size:
+            return of_holes
+        rows = self._differenced(self._design.T)
+        sizes = np.abs(rows).max(axis=1)
+        sizes[sizes <= _NOTHING * np.abs(self._design).max(axis=0)] = np.inf
+        rows = rows / sizes[:, None]
+        solved = self._precision.solve(rows)
+        information = solved @ rows.T
+        across = self._undifferenced(solved)[:, self._holes] @ of_holes
+        scales = np.sqrt(np.where(np.isinf(sizes), 1.0, np.diag(information)))
+        shares, axes = np.linalg.eigh((information - across @ across.T) / np.outer(scales, scales))
+        root = axes[:, shares > _NOTHING] / np.sqrt(shares[shares > _NOTHING]) / scales[:, None]
+        return np.block(
+            [
+                [root / sizes[:, None], np.zeros(across.shape)],
+                [-of_holes @ (across.T @ root), of_holes],
+            ]
+        )
 
     def _regress(self) -> tuple[Array, Array]:
-        """Return the regression's errors over σ, with the holes estimated, and a covariance root.
-
-        The root has a row for each regressor and then for each hole, and is over σ.
-        """
-        errors = (self._model.values - self._design @ self._model.coefficients) / self._sigma
-        errors = pd.Series(errors).interpolate().to_numpy(copy=True)
-        sizes = np.abs(self._design).max(axis=0, initial=0.0)
-        rows = np.vstack([(self._design / sizes).T, errors])
-        pulls = convolve(self._solved(rows), self._differencing[::-1])
-        among_holes = Entries(self._precision, self._differencing, self._holes).matrix()
-        errors[self._holes] -= np.linalg.solve(among_holes, pulls[-1, self._holes])
-        across = pulls[:-1, self._holes]
-        root = inverse_root(np.block([[pulls[:-1] @ rows[:-1].T, across], [across.T, among_holes]]))
-        root[: sizes.size] /= sizes[:, None]
-        return errors, root
+        """Return the coefficients, and the regression's errors over σ with the holes estimated."""
+        model, count = self._model, self._design.shape[1]
+        errors = (model.values - self._design @ model.coefficients) / self._sigma
+        errors = pd.Series(errors).interpolate(limit_direction="both").to_numpy(copy=True)
+        pulls = self._undifferenced(self._solved(errors))
+        step = self._root @ (np.r_[pulls @ self._design, pulls[self._holes]] @ self._root)
+        errors -= self._design @ step[:count]
+        errors[self._holes] -= step[count:]
+        return model.coefficients + self._sigma * step[:count], errors
 
     def estimate(self, target: Target, columns: Array, lag: int = 0) -> Estimate:
         """Estimate a target plus some `columns` of the design, or its change over `lag` rows."""
@@ -79,11 +110,11 @@ class Smoother:
 
         cross, count = self._cross_covariances(target.cross), self._design.shape[1]
         smoothed = self._smooth(self._errors[None], target, cross)[0]
-        values = changes(self._sigma * smoothed + columns @ self._model.coefficients)
+        values = changes(self._sigma * smoothed + columns @ self.coefficients)
         variances = self._variances(target, cross, lag)
         # The errors of the coefficients and of the holes are uncorrelated with the projection's.
         size = max(_BATCH // self._nobs, 1)
-        for first in range(0, len(self._root), size):
+        for first in range(0, self._root.shape[1], size):
             moves = self._root[:, first : first + size].T
             levels = moves[:, :count] @ self._design.T
             levels[:, self._holes] += moves[:, count:]

@@ -67,7 +67,8 @@ class Split:
             self.seasonal = matching - least_value(matching / sums) * sums
         adjusted = (density - self.seasonal * differences) / sums
         noise = least_value(adjusted / differences)
-        self.noise, self.added = max(noise, 0.0), max(-noise, 0.0)
+        # Without a season a split always exists, and less than no noise is an error of the grid.
+        self.noise, self.added = max(noise, 0.0), max(-noise, 0.0) * (model.period > 1)
         self.adjusted = adjusted + self.added * differences
         self.density = density + self.added * differences * sums
 
