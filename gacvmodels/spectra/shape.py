@@ -14,6 +14,8 @@ from gacvmodels.core.typing import Array
 
 #: The variance profile is linear in p to 1e-10 within this distance of zero.
 _SMALL_POWER = 1e-5
+#: A pole this near the edge of a band is on it, as a seasonal one is but for rounding.
+_ON_EDGE = 1e-10
 
 
 class Shape(ABC):
@@ -105,6 +107,29 @@ class Shape(ABC):
             if size == length or np.abs(acf[size // 2 :]).max() < 1e-14:
                 return np.r_[acf, np.zeros(length - size)] * np.exp(log_variance)
             size = min(8 * size, length)
+
+    def band_variance(self, low: float, high: float) -> float:
+        """Return the variance, over σ², at the frequencies from `low` to `high`.
+
+        The band is stretched over (0, π), where the quadrature finds peaks and integrates poles.
+        """
+        stretch = (high - low) / np.pi
+        poles = {}
+        for pole in self.poles:
+            if low - _ON_EDGE <= pole <= high + _ON_EDGE:
+                place = (pole - low) / stretch
+                if min(pole - low, high - pole) <= _ON_EDGE:
+                    place = 0.0 if place < np.pi / 2 else np.pi
+                poles[place] = pole
+
+        def integrand(at: Array, place: float | None) -> Array:
+            if place is None:
+                return np.exp(self.log_values(low + stretch * at))
+            pole = poles[place]
+            return np.exp(self.log_values(low + stretch * at, pole)) * stretch ** self.poles[pole]
+
+        exponents = {place: self.poles[pole] for place, pole in poles.items()}
+        return stretch * float(cosine_coefficients(integrand, exponents, 0)[0])
 
     def log_extreme(self, sign: int) -> float:
         """Return the greatest log shape for a sign of 1, or the least for -1."""

@@ -65,6 +65,16 @@ def test_plots_draw_where_asked_with_labelled_axes_and_plain_names(monkeypatch):
             lambda r: r.plot_forecast(4, alpha=0.2),
             lambda r, x: r.get_forecast(4).conf_int(0.2),
         ),
+        (
+            "glcm",
+            lambda r: r.plot_impulse_responses(6, alpha=0.2),
+            lambda r, x: r.get_impulse_responses(6, alpha=0.2).iloc[:, 2:],
+        ),
+        (
+            "yule-walker",
+            lambda r: r.plot_impulse_responses(cumulative=True),
+            lambda r, x: r.get_impulse_responses(cumulative=True).iloc[:, 2:],
+        ),
     ],
 )
 def test_bands_are_those_that_the_result_returns(name, draw, band):
@@ -114,6 +124,18 @@ def test_several_links_share_one_periodogram_legend_and_top_axis():
     assert len(labels) == len(set(labels)) == 6
     assert len(lines(ax, "Periodogram")) == len(ax.child_axes) == len(ax.texts) == 1
     assert len({line.get_color() for line in ax.lines if "GLCM" in line.get_label()}) == 3
+
+
+def test_responses_of_two_models_share_axes_that_say_what_they_show(rng):
+    ax, y = pyplot.figure().add_subplot(), monthly(np.exp(arma(rng, 200, ar=[0.5])))
+    for lam in (-1, 1):
+        res = gm.GLCM(y, 1, lam=lam, log=True).fit()
+        res.plot_impulse_responses(5, cumulative=True, ax=ax)
+        (line,) = lines(ax, f"GLCM(1, lam={lam}, log=True)")
+        assert_allclose(line.get_ydata(), res.impulse_responses(5).cumsum())
+    assert len(ax.get_legend().get_texts()) == 3
+    assert (ax.get_title(), ax.get_ylabel()) == ("log y", "Cumulative response")
+    assert ax.get_xlabel().endswith("(months)")
 
 
 def airline_with_holes(rng):

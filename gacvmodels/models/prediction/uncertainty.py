@@ -1,4 +1,4 @@
-"""What the errors of estimation add to those of predictions.
+"""How the errors of estimation move a function of the estimates, such as a prediction.
 
 A single fit has the covariance of all its estimates, and uses `estimation_effects`. The candidates
 of an automatic search have only that of the regression, and use the cheaper `regression_effects`.
@@ -8,6 +8,7 @@ Both apply `widening`.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -19,13 +20,42 @@ from gacvmodels.models.specification import Parameters, Specification
 from gacvmodels.spectra.base import Spectrum
 from gacvmodels.spectra.predictor import Predictor
 
-#: A forecast's derivatives are central differences, and no coefficient moves further than this.
-_STEP = 1e-5
+#: Derivatives are central differences, and no spectral parameter moves further than this.
+STEP = 1e-5
 
 
 def widening(nobs: int, spent: int) -> float:
     """Return the factor on a standard error when `spent` degrees of freedom have been used."""
     return math.sqrt(nobs / max(nobs - spent, 1))
+
+
+def effects_along(
+    root: Array,
+    function: Callable[[Parameters], Array],
+    spec: Specification,
+    parameters: Parameters,
+    step: float = STEP,
+    fraction: float = 1.0,
+) -> list[Array]:
+    """Return how far each independent error of the estimates, a column of `root`, moves a function.
+
+    The rows of `root` are the regression of `parameters`, and then the spectral parameters with σ²
+    as its logarithm. A difference moves none of the latter by more than `step`, and spans no more
+    than this `fraction` of a column.
+    """
+    count, shape = parameters.regression.size, spec.shape(parameters.terms, parameters.d)
+
+    def moved(by: Array) -> Array:
+        new_shape = shape + np.delete(by[count:], spec.scale)
+        terms, d = spec.terms(new_shape), spec.memory_at(new_shape)
+        sigma2 = parameters.sigma2 * math.exp(by[count + spec.scale])
+        return function(Parameters(parameters.regression + by[:count], terms, d, sigma2))
+
+    effects = []
+    for column in root.T:
+        size = step / max(np.abs(column[count:]).max(), step / fraction)
+        effects.append((moved(size * column) - moved(-size * column)) / (2 * size))
+    return effects
 
 
 def estimation_effects(
@@ -41,21 +71,14 @@ def estimation_effects(
 
     Any implicit mean leads the regression of `parameters`, and the rows of `root`.
     """
-    count, shape = parameters.regression.size, spec.shape(parameters.terms, parameters.d)
-    regression_root, shape_root = root[:count], np.delete(root[count:], spec.scale, axis=0)
+    root = root.copy()
+    root[parameters.regression.size + spec.scale] = 0.0  # no prediction depends on σ²
 
-    def predicted(by_regression: Array, by_shape: Array) -> Array:
-        terms, d = spec.terms(shape + by_shape), spec.memory_at(shape + by_shape)
-        spectrum = spec.spectrum(parameters._replace(terms=terms, d=d))
-        forecaster = Forecaster(spectrum, data, parameters.regression + by_regression)
+    def predicted(moved: Parameters) -> Array:
+        forecaster = Forecaster(spec.spectrum(moved), data, moved.regression)
         return forecaster.predict(first, origin, design).mean
 
-    effects = []
-    for by_regression, by_shape in zip(regression_root.T, shape_root.T, strict=True):
-        size = _STEP / max(np.abs(by_shape).max(initial=0.0), _STEP)
-        above, below = (predicted(h * by_regression, h * by_shape) for h in (size, -size))
-        effects.append((above - below) / (2 * size))
-    return effects
+    return effects_along(root, predicted, spec, parameters)
 
 
 def regression_effects(spectrum: Spectrum, root: Array, data: ModelData, future: Array) -> Array:

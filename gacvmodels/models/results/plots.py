@@ -105,16 +105,38 @@ def _density_limits(density: Array, ordinates: Array | None, log: bool) -> tuple
     return (low if log else 0.0), high
 
 
+def _modelled_name(fitted: FittedModel) -> str:
+    """Return the name of the series, or of its logarithm if that is what is modelled."""
+    name = plots.plain(fitted.outline.sample.name)
+    return f"log {name}" if fitted.specification.log else name
+
+
 def _spectrum_title(fitted: FittedModel) -> str:
     """Return the name of the series whose spectrum is modelled."""
-    spec, title = fitted.specification, plots.plain(fitted.outline.sample.name)
-    if spec.log:
-        title = f"log {title}"
+    spec, title = fitted.specification, _modelled_name(fitted)
     if set(spec.regressors) - {"const", "drift", "Intercept"}:
         title += " less its regression"
     if spec.differences:
         title += f", differenced {Differencing(spec.differences).describe()}"
     return title
+
+
+def plot_responses(
+    fitted: FittedModel, table: pd.DataFrame, cumulative: bool, alpha: float, ax: Axes | None
+) -> Figure:
+    """Draw an estimate table of impulse responses."""
+    fig, ax = plots.single_panel(ax)
+    lags, marker = table.index.to_numpy(), "o" if len(table) <= _MOST_LAGS else ""
+    (line,) = ax.plot(lags, table["estimate"], marker=marker, markersize=3, label=fitted.label)
+    band = table[["lower", "upper"]]
+    plots.draw_band(ax, lags, band, f"{plots.level(alpha)} band", line.get_color())
+    ax.axhline(0, color="black", linewidth=0.6)
+    unit = fitted.outline.sample.unit
+    ax.set(title=_modelled_name(fitted), xlabel=f"Time since a unit innovation ({unit})")
+    ax.set_ylabel("Cumulative response" if cumulative else "Response")
+    ax.locator_params(axis="x", integer=True)
+    plots.legend(ax, fontsize="small", loc="best")
+    return fig
 
 
 def time_axis(ax: Axes, index: pd.Index) -> Any:

@@ -23,18 +23,18 @@ from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.diagnostics.whitenoise import PortmanteauTest
 from gacvmodels.models.base import SpectralModel, estimator_of, model_with, warn_of_shifted_seasons
 from gacvmodels.models.data.dataset import ModelData
-from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.data.extension import longer_data, other_data
 from gacvmodels.models.estimators.fit import Fit
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.prediction.forecast import Forecast
-from gacvmodels.models.results import plots, prediction
+from gacvmodels.models.results import measures, plots, prediction
 from gacvmodels.models.results.coefficients import KINDS, coefficient_table, density_band
 from gacvmodels.models.results.fit_summary import estimates_table, summarise
 from gacvmodels.models.results.link_profile import LinkProfile
 from gacvmodels.models.results.peaks import peak_table
 from gacvmodels.models.results.residual_checks import ResidualChecks
-from gacvmodels.report.summary import Summarised, Summary, by_lag, row_norms
+from gacvmodels.report.summary import Summarised, Summary, row_norms
+from gacvmodels.spectra.base import Spectrum
 
 
 class SpectralResults(Summarised, LikelihoodModelResults):
@@ -432,6 +432,8 @@ class SpectralResults(Summarised, LikelihoodModelResults):
     def impulse_responses(self, steps: int = 10) -> pd.Series:
         """Return the responses of the series, in levels, to a unit innovation.
 
+        `get_impulse_responses` adds their standard errors.
+
         Parameters
         ----------
         steps : int
@@ -442,9 +444,155 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Series
             By lag, from 0.
         """
-        weights = self.spectrum.impulse_responses(steps)
-        differencing = Differencing(self._fitted.specification.differences)
-        return by_lag(differencing.integrate(weights.to_numpy()), str(weights.name))
+        return measures.level_responses(self._fitted, self.spectrum, steps)
+
+    # Measures, with standard errors by the delta method.
+
+    def estimate(self, function: Callable[[Spectrum], Any], *, alpha: float = 0.05) -> pd.DataFrame:
+        """Estimate any smooth function of the spectrum, with standard errors by the delta method.
+
+        Parameters
+        ----------
+        function : callable
+            It takes a `Spectrum`, that of the series after any differencing and regression, and
+            returns a number, or a one-dimensional array, dict or Series of numbers.
+        alpha : float
+            One minus the coverage of the normal intervals.
+
+        Returns
+        -------
+        DataFrame
+            With columns ``estimate``, ``std_err``, ``lower`` and ``upper``. The rows have the
+            labels of a dict or Series, and are otherwise numbered from 0.
+
+        Raises
+        ------
+        ValueError
+            If the function is not finite at the estimates, or right beside them.
+
+        Warns
+        -----
+        BoundaryWarning
+            If the fit is on the boundary, where the intervals are only a rough guide.
+        DataWarning
+            If no value changes with the parameters, as when the function picks from a grid.
+
+        Notes
+        -----
+        The errors are those of `cov_params`, so they follow ``cov_type``, and allow for a link or
+        d that is among `params`. The function is called twice for each parameter of the spectrum.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ar=[0.6]).simulate(500, rng=0)
+        >>> res = gm.GLCM(y, 1, lam=-1).fit()
+        >>> res.estimate(lambda spectrum: spectrum.gacf(1, 2).loc[1:]).round(2)
+             estimate  std_err  lower  upper
+        lag
+        1        0.58     0.04   0.51   0.65
+        2        0.34     0.04   0.26   0.42
+        """
+        return measures.estimate(self._fitted, function, alpha)
+
+    def band_variance(
+        self, periods: tuple[float, float] = (6, 32), *, alpha: float = 0.05
+    ) -> pd.DataFrame:
+        """Estimate the variance that is due to cycles in a band of periods, and its share.
+
+        It describes the series after any differencing and regression.
+
+        Parameters
+        ----------
+        periods : (float, float)
+            The shortest and the longest period, in observations: at least 2, and up to ``inf``.
+            The default is the business cycle in quarterly data; in monthly data that is (18, 96).
+        alpha : float
+            One minus the coverage of the intervals.
+
+        Returns
+        -------
+        DataFrame
+            As from `estimate`, with rows ``variance`` and ``share``. Their intervals are built on
+            the log and the logit scale, so they stay in range.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ar=[0.6]).simulate(500, rng=0)
+        >>> gm.GLCM(y, 1, lam=-1).fit().band_variance((6, 32)).round(2)
+                  estimate  std_err  lower  upper
+        variance      0.77     0.07   0.64   0.93
+        share         0.50     0.00   0.49   0.51
+        """
+        return measures.band_variance(self._fitted, periods, alpha)
+
+    def long_run(self, *, alpha: float = 0.05) -> pd.DataFrame:
+        """Estimate the long-run variance, 2πf(0), and the persistence of an innovation.
+
+        They describe the series after any differencing and regression. The persistence is the sum
+        of its impulse responses, which with ``diff=1`` is the lasting effect on the level.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the coverage of the intervals.
+
+        Returns
+        -------
+        DataFrame
+            As from `estimate`, with rows ``variance`` and ``persistence``. Their intervals are
+            built on the log scale.
+
+        Raises
+        ------
+        ValueError
+            If they are zero or infinite, as with fractional memory or a root at frequency zero.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ar=[0.6]).simulate(500, rng=0)
+        >>> gm.GLCM(y, 1, lam=-1).fit().long_run().round(2)
+                     estimate  std_err  lower  upper
+        variance         5.85     1.09   4.06   8.44
+        persistence      2.39     0.21   2.01   2.84
+        """
+        return measures.long_run(self._fitted, alpha)
+
+    def get_impulse_responses(
+        self, steps: int = 10, *, cumulative: bool = False, alpha: float = 0.05
+    ) -> pd.DataFrame:
+        """Estimate the `impulse_responses` of the series, in levels, with standard errors.
+
+        Parameters
+        ----------
+        steps : int
+            The last lag.
+        cumulative : bool
+            Whether to give the running sums of the responses. Those of a differenced model are
+            in levels without it.
+        alpha : float
+            One minus the coverage of the normal intervals, each taken alone.
+
+        Returns
+        -------
+        DataFrame
+            As from `estimate`, by lag from 0.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ar=[0.6]).simulate(500, rng=0)
+        >>> gm.GLCM(y, 1, lam=-1).fit().get_impulse_responses(2).round(2)
+             estimate  std_err  lower  upper
+        lag
+        0        1.00     0.00   1.00   1.00
+        1        0.58     0.04   0.51   0.65
+        2        0.34     0.04   0.26   0.42
+        """
+        cumulative = as_bool(cumulative, "cumulative")
+        return measures.response_table(self._fitted, steps, cumulative, alpha)
 
     # Prediction, which is in the levels of the series.
 
@@ -740,6 +888,30 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Figure
         """
         return plots.plot_spectrum(self._fitted, alpha, x, log, ax)
+
+    def plot_impulse_responses(
+        self,
+        steps: int = 10,
+        *,
+        cumulative: bool = False,
+        alpha: float = 0.05,
+        ax: Axes | None = None,
+    ) -> Figure:
+        """Plot the impulse responses and their band. To compare models, draw each on one `ax`.
+
+        Parameters
+        ----------
+        steps, cumulative, alpha
+            As in `get_impulse_responses`.
+        ax : Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        Figure
+        """
+        table = self.get_impulse_responses(steps, cumulative=cumulative, alpha=alpha)
+        return plots.plot_responses(self._fitted, table, cumulative, alpha, ax)
 
     def plot_profile(self, *, alpha: float = 0.05, fig: Figure | None = None) -> Figure:
         """Plot the likelihood, prediction error variance and mutual information by link.

@@ -1,0 +1,247 @@
+"""The delta method for any function of a fitted spectrum, and the measures built on it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from gacvmodels.core.arguments import as_vector, critical_value
+from gacvmodels.core.exceptions import BoundaryWarning, DataWarning, warn
+from gacvmodels.core.numerics.polynomials import UNIT_TOLERANCE
+from gacvmodels.core.numerics.units import rescale
+from gacvmodels.core.typing import Array
+from gacvmodels.models.data.differencing import Differencing
+from gacvmodels.models.estimators.fitted import FittedModel
+from gacvmodels.models.likelihoods.information import damped
+from gacvmodels.models.prediction.uncertainty import STEP, effects_along
+from gacvmodels.models.specification import Parameters
+from gacvmodels.report.summary import by_lag, estimate_frame, row_norms
+from gacvmodels.spectra.autocovariance import radius
+from gacvmodels.spectra.base import Spectrum, shape_of
+
+#: A difference spans at most this part of a standard error, and of the distance to the boundary.
+_FRACTION = 1e-3
+#: Slopes at a unit root are taken this far inside the circle. Roots outside it are reflected, so
+#: a difference across it would give the impulse responses a slope of zero.
+_INSIDE = 1e-4
+
+Measure = Callable[[Spectrum], Any]
+
+
+# The delta method.
+
+
+def estimate(fitted: FittedModel, function: Measure, alpha: float) -> pd.DataFrame:
+    """Return the estimate table of a user's function."""
+    if isinstance(function, type) or not callable(function):
+        raise TypeError(
+            "function must take a Spectrum and return numbers, as lambda spectrum: "
+            f"spectrum.gacf(1, 4) does. It is of type {type(function).__name__}."
+        )
+    table = _delta_method(fitted, function, alpha)
+    if not table["std_err"].any():
+        warn(
+            "The function does not change when the estimates move a little, so its standard error "
+            "is zero. If it rounds, or picks a point of a grid, write it as a smooth function. "
+            "For the period of a peak, use peaks().",
+            DataWarning,
+        )
+    return table
+
+
+def _delta_method(fitted: FittedModel, function: Measure, alpha: float) -> pd.DataFrame:
+    """Return a function of the spectrum with its standard errors and normal intervals."""
+    critical_value(alpha)  # a bad level is refused before the work
+    spec = fitted.specification
+    values = _labelled(function(fitted.fit.spectrum), "at the estimates")
+
+    def nearby(parameters: Parameters) -> Array:
+        moved = _labelled(function(spec.spectrum(parameters)), "right beside the estimates")
+        if not moved.index.equals(values.index):
+            raise ValueError(
+                "The function returns other labels, or another number of values, when the "
+                "estimates move a little. Make it return the same ones for every spectrum."
+            )
+        return moved.to_numpy()
+
+    centre, room = _interior_point(fitted)
+    # The triangular root has no more columns than the spectrum has parameters.
+    root = np.linalg.qr(fitted.spectral_root.T, mode="r").T
+    effects = effects_along(root, nearby, spec, centre, min(STEP, _FRACTION * room), _FRACTION)
+    if fitted.fit.on_boundary:
+        warn(
+            "The fit is on the boundary, where estimates are not normal, so these standard errors "
+            "and intervals are only a rough guide. The notes of summary() say what to change.",
+            BoundaryWarning,
+        )
+    bse = row_norms(np.column_stack(effects))
+    table = estimate_frame(values.to_numpy(), bse, values.index, alpha, "estimate")
+    return table.rename(columns={"std err": "std_err"})
+
+
+def _interior_point(fitted: FittedModel) -> tuple[Parameters, float]:
+    """Return the spectral parameters at which to take slopes, and how far off the boundary is."""
+    terms = [
+        damped(term, 1 - _INSIDE) if radius(term) >= 1 - UNIT_TOLERANCE else term
+        for term in fitted.parameters.terms
+    ]
+    room = 1 - max(map(radius, terms))
+    if fitted.specification.d is None:
+        room = min(room, 0.5 - abs(fitted.parameters.d))
+    return fitted.parameters._replace(regression=np.empty(0), terms=terms), room
+
+
+def _labelled(returned: Any, where: str) -> pd.Series:
+    """Return what a function returned as a Series of finite numbers."""
+    labels = None
+    if isinstance(returned, Mapping | pd.Series):
+        labels = returned.index if isinstance(returned, pd.Series) else pd.Index(list(returned))
+        entries = [np.squeeze(entry) for _, entry in returned.items()]
+    elif isinstance(returned, list | tuple):
+        entries = [np.squeeze(entry) for entry in returned]
+    else:
+        entries = list(np.atleast_1d(returned))
+    if not entries or any(np.ndim(e) or np.asarray(e).dtype.kind not in "iuf" for e in entries):
+        raise TypeError(
+            "The function must return a real number, or a one-dimensional array, dict or Series "
+            f"of them. It returned {returned!r:.80}."
+        )
+    values = pd.Series(np.array(entries, dtype=float), labels)
+    bad = values[~np.isfinite(values)]
+    if bad.size:
+        raise ValueError(
+            f"The function is not finite {where}, so it has no standard error: it gives "
+            f"{bad.iloc[0]} in row {bad.index[0]}. Leave that value out, or fit a model in which "
+            "it is finite."
+        )
+    return values
+
+
+def _transformed(table: pd.DataFrame, inverse: Callable[[Any], Any], slope: Any) -> pd.DataFrame:
+    """Take a table back from a working scale, given the slope of `inverse` at the estimates."""
+    result = inverse(table[["estimate", "lower", "upper"]])
+    result.insert(1, "std_err", slope * table["std_err"])
+    return result
+
+
+def _from_logs(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the table of the exponentials. A limit beyond the range of a float is infinite."""
+    values = rescale(np.ones(len(table)), table["estimate"].to_numpy(), "the variance")
+    with np.errstate(over="ignore"):
+        return _transformed(table, np.exp, values)
+
+
+# The variance in a band of periods.
+
+
+def _as_band(periods: Any) -> tuple[float, float]:
+    """Return the lowest and the highest frequency of a band of periods."""
+    pair = as_vector(periods, "periods", allow_infinite=True)
+    if pair.size != 2:
+        raise ValueError(
+            f"periods must be a pair (shortest, longest), such as (6, 32), not {periods!r}. For "
+            "all the periods from 32 up, use (32, np.inf)."
+        )
+    shortest, longest = pair
+    if shortest >= longest:
+        raise ValueError(
+            f"periods must be a pair (shortest, longest) with shortest < longest, not {periods!r}."
+        )
+    if shortest < 2:
+        raise ValueError(
+            f"periods are counted in observations, and no cycle is shorter than 2, so {periods!r} "
+            "is not a band. Start it at 2 or more. A frequency w has the period 2 * pi / w."
+        )
+    return 2 * np.pi / longest, 2 * np.pi / shortest
+
+
+def band_variance(fitted: FittedModel, periods: Any, alpha: float) -> pd.DataFrame:
+    """Return the variance in a band of periods, and its share of the whole."""
+    low, high = _as_band(periods)
+    if shape_of(fitted.fit.spectrum).diverges(1):
+        raise ValueError(
+            "The fitted spectrum has a pole that makes its variance infinite, so a band has no "
+            "share of it. Difference the series: use diff=1, or a Seasonal with diff=1."
+        )
+    rest = [band for band in ((0.0, low), (high, np.pi)) if band[0] < band[1]]
+
+    def working(spectrum: Spectrum) -> dict[str, float]:
+        shape = shape_of(spectrum)
+        inside = math.log(shape.band_variance(low, high))
+        logs = {"variance": shape.log_variance + inside}
+        if rest:
+            logs["share"] = inside - math.log(sum(shape.band_variance(*band) for band in rest))
+        return logs
+
+    table = _delta_method(fitted, working, alpha)
+    if rest:
+        logit = table.loc["share", "estimate"]
+        slope = special.expit(logit) * special.expit(-logit)
+        share = _transformed(table.loc[["share"]], special.expit, slope)
+    else:  # the band holds every period
+        share = pd.DataFrame([[1.0, 0.0, 1.0, 1.0]], ["share"], table.columns)
+    return pd.concat([_from_logs(table.loc[["variance"]]), share])
+
+
+# The long run.
+
+
+def _check_long_run(fitted: FittedModel) -> None:
+    """Refuse a spectrum that is zero or infinite at frequency zero."""
+    d, exponent = fitted.parameters.d, shape_of(fitted.fit.spectrum).poles.get(0.0)
+    if d or fitted.specification.d is None:
+        raise ValueError(
+            "With fractional memory the long-run variance and the persistence are infinite if d is "
+            f"positive and zero if it is negative, and here d={d:.3g}. Fit the model with d=0, or "
+            "use get_impulse_responses() or band_variance(), which stay finite."
+        )
+    if exponent is None:
+        return
+    if exponent > 0:
+        raise ValueError(
+            "The long-run variance and the persistence are zero, and have no interval: the fitted "
+            "spectrum vanishes at frequency zero, as with a unit root in a moving average. The "
+            "series may have been differenced once too often. Lower diff, and give a trend or a "
+            "fixed seasonal pattern as regressors."
+        )
+    raise ValueError(
+        "The long-run variance and the persistence are infinite: the fitted spectrum has a pole at "
+        "frequency zero. Difference the series once more, with diff."
+    )
+
+
+def long_run(fitted: FittedModel, alpha: float) -> pd.DataFrame:
+    """Return 2πf(0), and the sum of the Wold weights."""
+    _check_long_run(fitted)
+
+    def logs(spectrum: Spectrum) -> dict[str, float]:
+        shape = shape_of(spectrum)
+        log_gain = shape.log_values(np.zeros(1))[0]
+        return {"variance": shape.log_variance + log_gain, "persistence": log_gain / 2}
+
+    return _from_logs(_delta_method(fitted, logs, alpha))
+
+
+# Impulse responses.
+
+
+def level_responses(fitted: FittedModel, spectrum: Spectrum, steps: int) -> pd.Series:
+    """Return the responses in levels of a model whose differences have this spectrum."""
+    weights = spectrum.impulse_responses(steps)
+    differencing = Differencing(fitted.specification.differences)
+    return by_lag(differencing.integrate(weights.to_numpy()), str(weights.name))
+
+
+def response_table(fitted: FittedModel, steps: int, cumulative: bool, alpha: float) -> pd.DataFrame:
+    """Return the estimate table of the responses in levels, or of their running sums."""
+
+    def responses(spectrum: Spectrum) -> pd.Series:
+        values = level_responses(fitted, spectrum, steps)
+        return values.cumsum() if cumulative else values
+
+    return _delta_method(fitted, responses, alpha)
