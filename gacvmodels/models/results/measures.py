@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,13 @@ from gacvmodels.core.arguments import as_vector, critical_value
 from gacvmodels.core.exceptions import BoundaryWarning, DataWarning, warn
 from gacvmodels.core.numerics.polynomials import UNIT_TOLERANCE
 from gacvmodels.core.numerics.units import rescale
+from gacvmodels.core.spectral.periodogram import fourier_frequencies
 from gacvmodels.core.typing import Array
 from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.estimators.fitted import FittedModel
-from gacvmodels.models.likelihoods.information import damped
+from gacvmodels.models.likelihoods.information import damped, expected_root
 from gacvmodels.models.prediction.uncertainty import STEP, effects_along
-from gacvmodels.models.specification import Parameters
+from gacvmodels.models.specification import Parameters, Specification
 from gacvmodels.report.summary import by_lag, estimate_frame, row_norms
 from gacvmodels.spectra.autocovariance import radius
 from gacvmodels.spectra.base import Spectrum, shape_of
@@ -57,7 +59,7 @@ def estimate(fitted: FittedModel, function: Measure, alpha: float) -> pd.DataFra
 def _delta_method(fitted: FittedModel, function: Measure, alpha: float) -> pd.DataFrame:
     """Return a function of the spectrum with its standard errors and normal intervals."""
     critical_value(alpha)  # a bad level is refused before the work
-    spec = fitted.specification
+    spec, root = _sources_of_error(fitted)
     values = _labelled(function(fitted.fit.spectrum), "at the estimates")
 
     def nearby(parameters: Parameters) -> Array:
@@ -70,8 +72,6 @@ def _delta_method(fitted: FittedModel, function: Measure, alpha: float) -> pd.Da
         return moved.to_numpy()
 
     centre, room = _interior_point(fitted)
-    # The triangular root has no more columns than the spectrum has parameters.
-    root = np.linalg.qr(fitted.spectral_root.T, mode="r").T
     effects = effects_along(root, nearby, spec, centre, min(STEP, _FRACTION * room), _FRACTION)
     if fitted.fit.on_boundary:
         warn(
@@ -82,6 +82,27 @@ def _delta_method(fitted: FittedModel, function: Measure, alpha: float) -> pd.Da
     bse = row_norms(np.column_stack(effects))
     table = estimate_frame(values.to_numpy(), bse, values.index, alpha, "estimate")
     return table.rename(columns={"std err": "std_err"})
+
+
+def _sources_of_error(fitted: FittedModel) -> tuple[Specification, Array]:
+    """Return the model in which all that the data chose is a parameter, and its spectral root.
+
+    A Yule-Walker power, or a link that a search chose and then held, is not among ``params``. A
+    measure can depend on it more than on all the rest, so it gets the column that it would have
+    under Whittle's likelihood: its standard error, and the moves of the others that go with that.
+    """
+    spec, fit = fitted.specification, fitted.fit
+    # The triangular root has no more columns than the spectrum has parameters.
+    root = np.linalg.qr(fitted.spectral_root.T, mode="r").T
+    if fit.link_origin == "given" or "lam" in spec.links or not spec.order:
+        return spec, root
+    terms, free = fitted.parameters.terms, replace(spec, lam=None, yule_walker=False)
+    if spec.yule_walker:
+        root[spec.blocks[0].coefficients] /= -terms[0].lam
+    whittle = expected_root(free, terms, fourier_frequencies(fitted.count_fitted), fit.on_boundary)
+    row = free.names[free.spectral].index("lam")
+    column = whittle @ whittle[row] / np.linalg.norm(whittle[row])
+    return free, np.column_stack([np.insert(root, row, 0.0, axis=0), column])
 
 
 def _interior_point(fitted: FittedModel) -> tuple[Parameters, float]:

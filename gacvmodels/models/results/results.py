@@ -479,8 +479,10 @@ class SpectralResults(Summarised, LikelihoodModelResults):
 
         Notes
         -----
-        The errors are those of `cov_params`, so they follow ``cov_type``, and allow for a link or
-        d that is among `params`. The function is called twice for each parameter of the spectrum.
+        The errors are those of `cov_params`, so they follow ``cov_type``, and allow for an
+        estimated link or d. An estimated Yule-Walker power, or a link that a search chose and then
+        held, is not among `params`; the error that it would have under Whittle's likelihood is
+        added. The function is called twice for each parameter of the spectrum.
 
         Examples
         --------
