@@ -81,7 +81,7 @@ class Pilot:
         self._build, self._ic = build, ic
         self._fits: dict[tuple[DeterministicTerm, ...], Any] = {}
 
-    def _fit(self, terms: list[DeterministicTerm]) -> Any:
+    def fit(self, terms: list[DeterministicTerm]) -> Any:
         """Return the results, or None if the model cannot estimate these terms."""
         key = tuple(terms)
         if key not in self._fits:
@@ -93,13 +93,14 @@ class Pilot:
                     self._fits[key] = None
         return self._fits[key]
 
-    def _criterion(self, terms: list[DeterministicTerm]) -> float:
-        results = self._fit(terms)
+    def criterion(self, terms: list[DeterministicTerm]) -> float:
+        """Return the information criterion, which is infinite if there is no fit."""
+        results = self.fit(terms)
         return math.inf if results is None else float(getattr(results, self._ic))
 
     def variance(self, terms: list[DeterministicTerm]) -> float:
         """Return the variance of the innovations, which is infinite if there is no fit."""
-        results = self._fit(terms)
+        results = self.fit(terms)
         return math.inf if results is None else float(results.params["sigma2"])
 
     def choose(self, effects: list[Forms], start: Forms, others: list[DeterministicTerm]) -> Forms:
@@ -109,7 +110,7 @@ class Pilot:
             criteria: list[float] = []
             for form in forms:
                 chosen[position] = form
-                criteria.append(self._criterion([*present(chosen), *others]))
+                criteria.append(self.criterion([*present(chosen), *others]))
                 if len(criteria) - np.argmin(criteria) > _PATIENCE:
                     break
             chosen[position] = forms[int(np.argmin(criteria))]
@@ -120,7 +121,7 @@ class Pilot:
 
         If volatility changes, each is measured against the volatility around its date.
         """
-        results = self._fit(others)
+        results = self.fit(others)
         if results is None:  # the regression fits exactly
             return Finding([], 0.0, [])
         with warnings.catch_warnings(record=True) as caught:
@@ -144,7 +145,7 @@ class Pilot:
         """Return the finding, of this pilot's or another's, that fits best for its charge."""
 
         def cost(finding: Finding) -> float:
-            results = self._fit([*others, *finding.terms])
+            results = self.fit([*others, *finding.terms])
             return math.inf if results is None else finding.charge - 2 * results.llf
 
         return min(findings, key=cost)

@@ -1,0 +1,1 @@
+"""Seasonal adjustment in one call."""
