@@ -1,6 +1,7 @@
 """Frequency-domain time series analysis for statsmodels users."""
 
 from gacvmodels import integrations as integrations  # so that its models unpickle anywhere
+from gacvmodels.auto.adjustment.adjusting import seasonal_adjust
 from gacvmodels.auto.automatic import auto_glcm
 from gacvmodels.auto.results import AutoGLCMResults
 from gacvmodels.classify.discriminant import GACFDiscriminant
@@ -94,6 +95,7 @@ __all__ = [
     "gyw_select_order",
     "memory_by_transform",
     "plot_gacf_surface",
+    "seasonal_adjust",
     "simulate_garch",
     "simulate_stochastic_volatility",
     "variance_profile_distance",

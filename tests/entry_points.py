@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from statsmodels.tsa.deterministic import Fourier
 
 import gacvmodels as gm
+from gacvmodels.auto.adjustment.results import SeasonalAdjustment
 from gacvmodels.models.outliers.results import OutlierSearch
 from tests.helpers import arma
 
@@ -47,6 +48,9 @@ ENTRY_POINTS = {
     "glcm_select_order": lambda y, **k: gm.glcm_select_order(y, 1, lams=[-1, 0], **k),
     "gyw_select_order": lambda y, **k: gm.gyw_select_order(y, 1, powers=[-1, 1], **k),
     "auto_glcm": lambda y, **k: gm.auto_glcm(y, period=1, max_order=0, **k),
+    "seasonal_adjust": lambda y, **k: gm.seasonal_adjust(
+        y, period=4, log=False, calendar=False, outliers=False, **k
+    ),
     "GACF": lambda y, **k: gm.GACF(y, power=-0.5, **k),
     "plot_gacf_surface": surface,
     "VarianceProfile": gm.VarianceProfile,
@@ -73,6 +77,8 @@ def figures(result):
         return np.array([result.pvalue, value])
     if isinstance(result, gm.AutoGLCMResults):
         result = result.get_forecast(3)
+    if isinstance(result, SeasonalAdjustment):  # whose `observed` keeps any holes
+        result = result.to_frame().drop(columns="observed")
     frame = result if isinstance(result, pd.DataFrame) else getattr(result, "scores", None)
     frame = result.to_frame() if frame is None else frame
     if isinstance(result, OutlierSearch):

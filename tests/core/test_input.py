@@ -109,10 +109,12 @@ REFUSED = {
     "Bundesbank": (bundesbank(), "skiprows"),
     "Bundesbank commas": (bundesbank(skiprows=[1, 2], na_values="."), "decimal=','"),
 }
-#: A formula picks its own column from a frame, and auto_glcm skips holes.
+HOLES = ("NaN inside", "pd.NA inside", "masked inside", "FRED holidays")
+#: A formula picks its own column from a frame, and the automatic models skip holes.
 ACCEPTED = {
     "from_formula": ("Yahoo", "wrong separator"),
-    "auto_glcm": ("NaN inside", "pd.NA inside", "masked inside", "FRED holidays"),
+    "auto_glcm": HOLES,
+    "seasonal_adjust": HOLES,
 }
 
 every = pytest.mark.parametrize("entry", ENTRY_POINTS)
@@ -141,10 +143,11 @@ def test_bad_forms_name_their_cause(entry, name):
         ENTRY_POINTS[entry](data)
 
 
-@pytest.mark.parametrize("name", ACCEPTED["auto_glcm"])
-def test_auto_glcm_takes_every_form_of_a_hole_as_nan(name):
+@pytest.mark.parametrize("name", HOLES)
+@pytest.mark.parametrize("entry", ["auto_glcm", "seasonal_adjust"])
+def test_automatic_models_take_every_form_of_a_hole_as_nan(entry, name):
     holed = np.insert(VALUES, 50, np.nan) if "FRED" in name else np.where(MIDDLE, np.nan, VALUES)
-    found, expected = (figures(ENTRY_POINTS["auto_glcm"](y)) for y in (REFUSED[name][0], holed))
+    found, expected = (figures(ENTRY_POINTS[entry](y)) for y in (REFUSED[name][0], holed))
     assert np.isfinite(expected).all()
     assert_allclose(found, expected)
 

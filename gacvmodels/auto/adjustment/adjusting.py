@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from gacvmodels.auto.adjustment import evidence
 from gacvmodels.auto.adjustment.cycles import Cycles, as_cycles
 from gacvmodels.auto.adjustment.evidence import Evidence
@@ -22,9 +20,6 @@ from gacvmodels.core.times.seasons import check_seasons
 from gacvmodels.core.typing import Data
 from gacvmodels.models.results.results import fitted_of
 from gacvmodels.terms.base import CalendarTerm
-
-#: A series is adjusted for a season whose test has a p-value below this.
-_LEVEL = 0.01
 
 
 def seasonal_adjust(
@@ -100,24 +95,18 @@ def seasonal_adjust(
     trials = Trials(history, options)
     recipe, doubts = trials.airline(cycles)
     tests = _seasonality(trials.results(trials.ranked(recipe)[0]), cycles)
-    found = [period for period, test in tests.items() if test.pvalue < _LEVEL]
+    found = [period for period, test in tests.items() if test.is_found]
     recipe = _with_only(found, recipe, cycles)
     for term in recipe.calendar:
         if isinstance(term, CalendarTerm):
             term.check(series.index)  # which the trials did in silence
 
-    parts, unsplit = _split(trials, recipe)
-    adjusted = parts.adjusted.to_numpy()
-    remaining = evidence.remaining(
-        fitted_of(parts.results), np.log(adjusted) if recipe.log else adjusted, cycles.periods
-    )
     left_out = [
         f"The regressor {name} is left out, since in the sample it adds only a constant."
         for column, name in enumerate(history.given.regressors.names)
         if column not in history.columns
     ]
-    parts._record(tests, found, remaining, [*cycles.notes, *left_out, *doubts, *unsplit])
-    return parts
+    return _split(trials, recipe, tests, [*cycles.notes, *left_out, *doubts])
 
 
 def _seasonality(results: Any, cycles: Cycles) -> dict[float, Evidence]:
@@ -140,14 +129,22 @@ def _with_only(periods: list[float], recipe: Recipe, cycles: Cycles) -> Recipe:
     )
 
 
-def _split(trials: Trials, recipe: Recipe) -> tuple[SeasonalAdjustment, list[str]]:
-    """Decompose by the best model that can be split, or else by the best, with a note."""
-    mended = []
+def _split(
+    trials: Trials, recipe: Recipe, tests: dict[float, Evidence], notes: list[str]
+) -> SeasonalAdjustment:
+    """Decompose by the best model that can be split, or else by the best with noise added."""
+    with_noise, refusals = [], []
     for candidate in trials.ranked(recipe):
         with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", SpecificationWarning)
-            parts = SeasonalAdjustment(trials.results(candidate))
+            warnings.simplefilter("always", SpecificationWarning)  # the summary has it as a note
+            try:
+                parts = SeasonalAdjustment(trials.results(candidate), tests, notes)
+            except ValueError as error:  # as when an autoregression has a unit root
+                refusals.append(error)
+                continue
         if not any(warning.category is SpecificationWarning for warning in caught):
-            return parts, []
-        mended.append(parts)
-    return mended[0], []
+            return parts
+        with_noise.append(parts)
+    if not with_noise:
+        raise refusals[0]
+    return with_noise[0]

@@ -13,6 +13,7 @@ from statsmodels.tsa.deterministic import DeterministicTerm, Fourier, Seasonalit
 from gacvmodels.auto.effects.pilot import harmonic_forms
 from gacvmodels.core.times.spacing import period_unit
 from gacvmodels.core.typing import Array
+from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.outliers.statistics import SPANNED, Regression, Weighting
@@ -20,6 +21,9 @@ from gacvmodels.terms.calendar import TradingDays
 from gacvmodels.terms.collection import Terms
 from gacvmodels.terms.outlier import Outlier
 
+#: The level of every test.
+LEVEL = 0.01
+TRADING_DAYS = "Trading days left"
 #: The harmonics that are tested, however many the model has, so that the test keeps its size.
 _TESTED_HARMONICS = 6
 _NOTHING = 1e-12
@@ -30,6 +34,11 @@ class Evidence(NamedTuple):
 
     statistic: float
     pvalue: float
+
+    @property
+    def is_found(self) -> bool:
+        """Whether the test rejects."""
+        return self.pvalue < LEVEL
 
 
 def fixed_season(fitted: FittedModel, period: int) -> Evidence:
@@ -46,10 +55,10 @@ def fixed_season(fitted: FittedModel, period: int) -> Evidence:
 def wave(fitted: FittedModel, period: float, periods: tuple[float, ...]) -> Evidence:
     """Test the first harmonics of a period, in place of those that the model has."""
     data = fitted.likelihood.data
-    index, terms = data.series.index, data.deterministic.terms
+    terms = data.deterministic.terms
     others = [t for t in terms if not (isinstance(t, Fourier) and t.period == period)]
     order = min(len(harmonic_forms(period, periods)) - 1, _TESTED_HARMONICS)
-    null = replace(data, deterministic=Terms.of(others, index, True))
+    null = replace(data, deterministic=_on_dates(others, data))
     return _f_test(Weighting(fitted.fit.spectrum, null, []), Fourier(period, order))
 
 
@@ -61,14 +70,18 @@ def remaining(
     index, holes = data.series.index, np.isnan(data.series.values)
     kept = [t for t in data.deterministic.terms if isinstance(t, Outlier)]
     values = np.where(holes, np.nan, adjusted)
-    weighting = _without_season(fitted, values, Terms.of(kept, index, True))
+    weighting = _without_season(fitted, values, _on_dates(kept, data))
     innovations = Regression(weighting, []).innovations
     found = {
         f"Season left, period {period:g}": _recurrence(innovations, period) for period in periods
     }
     if period_unit(index) in ("months", "quarters"):
-        found["Trading days left"] = _f_test(weighting, TradingDays(6))
+        found[TRADING_DAYS] = _f_test(weighting, TradingDays(6))
     return found
+
+
+def _on_dates(terms: list[DeterministicTerm], data: ModelData) -> Terms:
+    return Terms.of(terms, data.series.index, has_constant=True) if terms else Terms()
 
 
 def _without_season(fitted: FittedModel, values: Array, terms: Terms) -> Weighting:
@@ -92,7 +105,7 @@ def _f_test(weighting: Weighting, term: DeterministicTerm) -> Evidence:
     values, design = data.differenced
     known = np.vstack([values, design.T])
     known /= np.abs(known).max(axis=1, keepdims=True).clip(1e-300)
-    columns = Terms.of([term], data.series.index, True).matrix
+    columns = _on_dates([term], data).matrix
     rows = np.vstack([known, data.differencing.apply(columns.T)])
     products = rows @ weighting.solve(rows).T
     # Differences or holes may leave nothing of a column but rounding error.

@@ -11,7 +11,14 @@ from statsmodels.tsa.deterministic import DeterministicTerm
 
 from gacvmodels.auto.adjustment.cycles import Cycles
 from gacvmodels.auto.candidates import Dynamics
-from gacvmodels.auto.effects.pilot import Finding, Forms, Pilot, calendar_forms, harmonic_forms, present
+from gacvmodels.auto.effects.pilot import (
+    Finding,
+    Forms,
+    Pilot,
+    calendar_forms,
+    harmonic_forms,
+    present,
+)
 from gacvmodels.auto.history import History
 from gacvmodels.auto.options import Options
 from gacvmodels.models.glcm import GLCM
@@ -20,8 +27,9 @@ from gacvmodels.terms.calendar import Easter
 
 _AIRLINE = Dynamics(1, 1.0)
 _ALTERNATIVES = Dynamics(2, -1.0), Dynamics(1, -1.0, 1)
-#: By how much an alternative must lower the criterion to replace the airline model.
-_CLEARLY = 2.0
+#: By how much an alternative must lower the criterion to replace the airline model. For one
+#: more coefficient this is a likelihood-ratio test at 1%.
+_CLEARLY = 4.6
 #: Levels must lower the criterion by this much to replace logs, as in X-13ARIMA-SEATS.
 _FOR_LOGS = 2.0
 
