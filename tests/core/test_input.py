@@ -254,8 +254,9 @@ def test_a_misspelt_keyword_is_a_type_error(entry):
 @quiet
 @pytest.mark.parametrize(
     "entry",
-    # auto_glcm forecasts a series without noise, so it has no reason to refuse one.
-    [name for name in ENTRY_POINTS if name not in ("RobustACF", "apply", "auto_glcm")],
+    # auto_glcm forecasts a series without noise, so it has no reason to refuse one. Nor has
+    # seasonal_adjust, which returns it unchanged if it is not of the period that is given.
+    [e for e in ENTRY_POINTS if e not in ("RobustACF", "apply", "auto_glcm", "seasonal_adjust")],
 )
 def test_a_pure_sinusoid_is_refused(entry):
     with pytest.raises(ValueError, match=r"deterministic|exact zeros"):
@@ -288,7 +289,8 @@ def test_awkward_series_give_finite_results_or_an_explanation(entry, awkward):
         assert np.isfinite(figures(result)).all()
         assert "nan" not in str(result).split()
         return
-    assert any(cause in message for cause in ("too short", "deterministic", "constant", "singular"))
+    causes = "too short", "deterministic", "constant", "singular", "nothing random is left"
+    assert any(cause in message for cause in causes)
     assert np.abs(awkward).max() < 1e50
 
 

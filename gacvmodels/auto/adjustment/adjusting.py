@@ -93,13 +93,14 @@ def seasonal_adjust(
     check_seasons(series.index, [cycles.lag] if cycles.lag else [], series.name)
 
     trials = Trials(history, options)
-    recipe, doubts = trials.airline(cycles)
-    tests = _seasonality(trials.results(trials.ranked(recipe)[0]), cycles)
+    recipe, doubts = trials.choose(cycles)
+    tests = _seasonality(trials.results(recipe), cycles)
     found = [period for period, test in tests.items() if test.is_found]
     recipe = _with_only(found, recipe, cycles)
-    for term in recipe.calendar:
+    # The trials were silent about doubtful dates, which all calendar terms read alike.
+    for term in recipe.calendar[:1]:
         if isinstance(term, CalendarTerm):
-            term.check(series.index)  # which the trials did in silence
+            term.check(series.index)
 
     left_out = [
         f"The regressor {name} is left out, since in the sample it adds only a constant."
@@ -115,7 +116,7 @@ def _seasonality(results: Any, cycles: Cycles) -> dict[float, Evidence]:
     tests: dict[float, Evidence] = {}
     if cycles.lag:
         tests[cycles.lag] = evidence.fixed_season(fitted, cycles.lag)
-    return tests | {p: evidence.wave(fitted, p, cycles.periods) for p in cycles.waves}
+    return tests | {p: evidence.wave(fitted, p, len(cycles.harmonics(p))) for p in cycles.waves}
 
 
 def _with_only(periods: list[float], recipe: Recipe, cycles: Cycles) -> Recipe:

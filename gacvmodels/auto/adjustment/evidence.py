@@ -10,7 +10,6 @@ import numpy as np
 from scipy import linalg, special
 from statsmodels.tsa.deterministic import DeterministicTerm, Fourier, Seasonality
 
-from gacvmodels.auto.effects.pilot import harmonic_forms
 from gacvmodels.core.times.spacing import period_unit
 from gacvmodels.core.typing import Array
 from gacvmodels.models.data.dataset import ModelData
@@ -52,12 +51,12 @@ def fixed_season(fitted: FittedModel, period: int) -> Evidence:
     return _f_test(weighting, Seasonality(period))
 
 
-def wave(fitted: FittedModel, period: float, periods: tuple[float, ...]) -> Evidence:
-    """Test the first harmonics of a period, in place of those that the model has."""
+def wave(fitted: FittedModel, period: float, most: int) -> Evidence:
+    """Test the first harmonics of a period, at `most` so many, in place of the model's own."""
     data = fitted.likelihood.data
     terms = data.deterministic.terms
     others = [t for t in terms if not (isinstance(t, Fourier) and t.period == period)]
-    order = min(len(harmonic_forms(period, periods)) - 1, _TESTED_HARMONICS)
+    order = min(most, _TESTED_HARMONICS)
     null = replace(data, deterministic=_on_dates(others, data))
     return _f_test(Weighting(fitted.fit.spectrum, null, []), Fourier(period, order))
 

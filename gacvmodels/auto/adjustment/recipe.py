@@ -16,7 +16,6 @@ from gacvmodels.auto.effects.pilot import (
     Forms,
     Pilot,
     calendar_forms,
-    harmonic_forms,
     present,
 )
 from gacvmodels.auto.history import History
@@ -87,10 +86,10 @@ class Trials:
         results = self._pilot(recipe).fit(recipe.terms)
         return self._model(recipe, recipe.terms).fit() if results is None else results
 
-    def airline(self, cycles: Cycles) -> tuple[Recipe, list[str]]:
-        """Return the airline model with the scale and the terms that suit it, and any doubts."""
+    def choose(self, cycles: Cycles) -> tuple[Recipe, list[str]]:
+        """Return the best recipe that has every season, and any doubts about its outliers."""
         effects = self._calendar_effects()
-        harmonics = [harmonic_forms(period, cycles.periods)[1:] for period in cycles.waves]
+        harmonics = [cycles.harmonics(period) for period in cycles.waves]
         # An effect that is left out at first would be taken for outliers, or hide the others.
         calendar = tuple(present(forms)[0] for forms in effects)
         waves = tuple(present(forms)[:3][-1] for forms in harmonics)
@@ -108,10 +107,11 @@ class Trials:
                 recipe = replace(recipe, log=rescaled.log)
                 finding = self._pilot(recipe).search(recipe.terms)
             recipe = replace(recipe, outliers=tuple(finding.terms))
-            recipe = self._with_harmonics(recipe, harmonics)
         others = [*recipe.waves, *recipe.outliers]
         chosen = self._pilot(recipe).choose(effects, list(recipe.calendar), others)
-        return replace(recipe, calendar=tuple(present(chosen))), finding.doubts
+        recipe = self.ranked(replace(recipe, calendar=tuple(present(chosen))))[0]
+        # The regular factor decides how much of a slow wave counts as noise.
+        return self._with_harmonics(recipe, harmonics), finding.doubts
 
     def ranked(self, recipe: Recipe) -> list[Recipe]:
         """Return a recipe with each regular factor that can be fitted, in order of preference."""

@@ -61,6 +61,8 @@ class SeasonalAdjustment(Components):
                 f"The pattern of period {period} is fixed: the seasonal moving average cancels "
                 "the seasonal difference."
             )
+        if not self.results.converged:
+            notes.append("The fit did not converge: see results.summary().")
         remedies = {
             evidence.TRADING_DAYS: "The adjusted series still depends on trading days. Fit a GLCM "
             "with deterministic=[TradingDays(6)], and call decompose()."
