@@ -116,7 +116,7 @@ def _seasonality(results: Any, cycles: Cycles) -> dict[float, Evidence]:
     tests: dict[float, Evidence] = {}
     if cycles.lag:
         tests[cycles.lag] = evidence.fixed_season(fitted, cycles.lag)
-    return tests | {p: evidence.wave(fitted, p, len(cycles.harmonics(p))) for p in cycles.waves}
+    return tests | {p: evidence.wave(fitted, p, cycles.most_harmonics(p)) for p in cycles.waves}
 
 
 def _with_only(periods: list[float], recipe: Recipe, cycles: Cycles) -> Recipe:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gacvmodels.auto.candidates import is_long
-from gacvmodels.auto.effects.pilot import Forms, harmonic_forms
+from gacvmodels.auto.effects.pilot import harmonic_forms
 from gacvmodels.auto.periods import as_periods
 from gacvmodels.core.input.series import TimeSeries
 from gacvmodels.core.times.reading import as_times
@@ -30,12 +30,12 @@ class Cycles(NamedTuple):
         """All the periods, that of the difference first."""
         return (self.lag, *self.waves) if self.lag else self.waves
 
-    def harmonics(self, period: float) -> Forms:
-        """Return the `Fourier` terms of a period that stop short of what the difference removes."""
-        forms = harmonic_forms(period, self.periods)[1:]
+    def most_harmonics(self, period: float) -> int:
+        """Return how many harmonics a period has before one that a shorter season covers."""
+        most = len(harmonic_forms(period, self.periods)) - 1
         if self.lag and isinstance(period, int):
-            return forms[: period // math.gcd(period, self.lag) - 1]
-        return forms
+            return min(most, period // math.gcd(period, self.lag) - 1)
+        return most
 
 
 def as_cycles(period: Any, series: TimeSeries) -> Cycles:

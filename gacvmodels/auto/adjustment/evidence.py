@@ -53,12 +53,23 @@ def fixed_season(fitted: FittedModel, period: int) -> Evidence:
 
 def wave(fitted: FittedModel, period: float, most: int) -> Evidence:
     """Test the first harmonics of a period, at `most` so many, in place of the model's own."""
-    data = fitted.likelihood.data
-    terms = data.deterministic.terms
-    others = [t for t in terms if not (isinstance(t, Fourier) and t.period == period)]
-    order = min(most, _TESTED_HARMONICS)
-    null = replace(data, deterministic=_on_dates(others, data))
-    return _f_test(Weighting(fitted.fit.spectrum, null, []), Fourier(period, order))
+    return _f_test(_without_wave(fitted, period), Fourier(period, min(most, _TESTED_HARMONICS)))
+
+
+def best_order(fitted: FittedModel, period: float, most: int) -> int:
+    """Return the number of harmonics, from 1 to `most`, of lowest AICc under a fit's spectrum."""
+    weighting = _without_wave(fitted, period)
+    products, known = _products(weighting, Fourier(period, most)), weighting.data.design.shape[1]
+    count = _count(weighting.data)
+
+    def criterion(order: int) -> float:
+        squares, rank = _squares(products, known + 2 * order)
+        size = rank + fitted.specification.shape_size + 1
+        if count <= size + 1:
+            return math.inf
+        return count * math.log(squares) + 2 * size * count / (count - size - 1)
+
+    return min(range(1, most + 1), key=criterion)
 
 
 def remaining(
@@ -98,30 +109,48 @@ def _without_season(fitted: FittedModel, values: Array, terms: Terms) -> Weighti
     return Weighting(replace(spec, seasonal=()).spectrum(regular), data, [])
 
 
-def _f_test(weighting: Weighting, term: DeterministicTerm) -> Evidence:
-    """Test whether a term belongs in a regression, by generalised least squares."""
+def _without_wave(fitted: FittedModel, period: float) -> Weighting:
+    """Return the weights of a model, less its harmonics of a period."""
+    data = fitted.likelihood.data
+    terms = data.deterministic.terms
+    others = [t for t in terms if not (isinstance(t, Fourier) and t.period == period)]
+    return Weighting(fitted.fit.spectrum, replace(data, deterministic=_on_dates(others, data)), [])
+
+
+def _count(data: ModelData) -> int:
+    return data.nobs - data.differencing.lost - data.holes.size
+
+
+def _products(weighting: Weighting, term: DeterministicTerm) -> Array:
+    """Return the weighted products of the series, its design and a term, each of unit length."""
     data = weighting.data
     values, design = data.differenced
     known = np.vstack([values, design.T])
     known /= np.abs(known).max(axis=1, keepdims=True).clip(1e-300)
-    columns = _on_dates([term], data).matrix
-    rows = np.vstack([known, data.differencing.apply(columns.T)])
+    rows = np.vstack([known, data.differencing.apply(_on_dates([term], data).matrix.T)])
     products = rows @ weighting.solve(rows).T
     # Differences or holes may leave nothing of a column but rounding error.
     sizes = np.diag(products)
     scales = np.where(sizes > _NOTHING, 1 / np.sqrt(sizes.clip(_NOTHING)), 0.0)
-    products = products * np.outer(scales, scales)
+    return products * np.outer(scales, scales)
 
-    def squares_and_rank(stop: int) -> tuple[float, int]:
-        inverse, rank = linalg.pinvh(products[1:stop, 1:stop], rtol=SPANNED, return_rank=True)
-        return products[0, 0] - products[0, 1:stop] @ inverse @ products[0, 1:stop], rank
 
-    restricted, fewer = squares_and_rank(1 + design.shape[1])
-    free, more = squares_and_rank(len(rows))
-    tested, left = more - fewer, values.size - data.holes.size - more
+def _squares(products: Array, columns: int) -> tuple[float, int]:
+    """Return the share of the series that the first columns leave, and their rank."""
+    used = slice(1, 1 + columns)
+    inverse, rank = linalg.pinvh(products[used, used], rtol=SPANNED, return_rank=True)
+    return max(1 - products[0, used] @ inverse @ products[0, used], 1e-15), rank
+
+
+def _f_test(weighting: Weighting, term: DeterministicTerm) -> Evidence:
+    """Test whether a term belongs in a regression, by generalised least squares."""
+    products, known = _products(weighting, term), weighting.data.design.shape[1]
+    restricted, fewer = _squares(products, known) if known else (1.0, 0)
+    free, more = _squares(products, len(products))
+    tested, left = more - fewer, _count(weighting.data) - more
     if min(tested, left) < 1:
         return Evidence(0.0, 1.0)
-    statistic = max(restricted - free, 0.0) / tested / (max(free, 1e-15 * restricted) / left)
+    statistic = max(restricted - free, 0.0) / tested / (free / left)
     return Evidence(float(statistic), float(special.fdtrc(tested, left, statistic)))
 
 

@@ -7,9 +7,10 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-from statsmodels.tsa.deterministic import DeterministicTerm
+from statsmodels.tsa.deterministic import DeterministicTerm, Fourier
 
 from gacvmodels.auto.adjustment.cycles import Cycles
+from gacvmodels.auto.adjustment.evidence import best_order
 from gacvmodels.auto.candidates import Dynamics
 from gacvmodels.auto.effects.pilot import (
     Finding,
@@ -21,6 +22,7 @@ from gacvmodels.auto.effects.pilot import (
 from gacvmodels.auto.history import History
 from gacvmodels.auto.options import Options
 from gacvmodels.models.glcm import GLCM
+from gacvmodels.models.results.results import fitted_of
 from gacvmodels.models.specification import Seasonal
 from gacvmodels.terms.calendar import Easter
 
@@ -89,16 +91,15 @@ class Trials:
     def choose(self, cycles: Cycles) -> tuple[Recipe, list[str]]:
         """Return the best recipe that has every season, and any doubts about its outliers."""
         effects = self._calendar_effects()
-        harmonics = [cycles.harmonics(period) for period in cycles.waves]
         # An effect that is left out at first would be taken for outliers, or hide the others.
         calendar = tuple(present(forms)[0] for forms in effects)
-        waves = tuple(present(forms)[:3][-1] for forms in harmonics)
+        waves = tuple(Fourier(p, min(cycles.most_harmonics(p), 3)) for p in cycles.waves)
         recipe = self._scaled(Recipe(False, cycles.lag, waves=waves, calendar=calendar))
         if self._options.calendar == "auto" and self._pilot(recipe).fit(recipe.terms) is None:
             recipe, effects = self._scaled(replace(recipe, calendar=())), []
         self.results(recipe)
 
-        recipe = self._with_harmonics(recipe, harmonics)
+        recipe = self._with_harmonics(recipe, cycles)
         finding = Finding([], 0.0, [])
         if self._options.outliers:
             finding = self._pilot(recipe).search(recipe.terms)
@@ -111,7 +112,7 @@ class Trials:
         chosen = self._pilot(recipe).choose(effects, list(recipe.calendar), others)
         recipe = self.ranked(replace(recipe, calendar=tuple(present(chosen))))[0]
         # The regular factor decides how much of a slow wave counts as noise.
-        return self._with_harmonics(recipe, harmonics), finding.doubts
+        return self._with_harmonics(recipe, cycles), finding.doubts
 
     def ranked(self, recipe: Recipe) -> list[Recipe]:
         """Return a recipe with each regular factor that can be fitted, in order of preference."""
@@ -133,7 +134,13 @@ class Trials:
         recipes = [replace(recipe, log=log) for log in (True, False)]
         return min(recipes, key=lambda r: self._criterion(r) - _FOR_LOGS * r.log)
 
-    def _with_harmonics(self, recipe: Recipe, harmonics: list[Forms]) -> Recipe:
-        others = [*recipe.calendar, *recipe.outliers]
-        chosen = self._pilot(recipe).choose(harmonics, list(recipe.waves), others)
-        return replace(recipe, waves=tuple(present(chosen)))
+    def _with_harmonics(self, recipe: Recipe, cycles: Cycles) -> Recipe:
+        """Choose the harmonics under the spectrum and fit that again, while the criterion falls."""
+        while cycles.waves:
+            fitted = fitted_of(self.results(recipe))
+            orders = {p: best_order(fitted, p, cycles.most_harmonics(p)) for p in cycles.waves}
+            other = replace(recipe, waves=tuple(Fourier(*pair) for pair in orders.items()))
+            if self._criterion(other) >= self._criterion(recipe):
+                break
+            recipe = other
+        return recipe
