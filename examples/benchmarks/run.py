@@ -6,6 +6,7 @@ Install with ``pip install ".[bench]"`` and run ``python examples/benchmarks/run
 import argparse
 import warnings
 
+import components
 import numpy as np
 import outliers
 import robust
@@ -102,6 +103,7 @@ PARTS = {
     "sarimax": seasonal.against_sarimax,
     "long": seasonal.against_itself,
     "outliers": outliers.against_fit,
+    "components": components.against_stl,
     "robust": robust.against_default,
     "scaling": scaling,
 }
