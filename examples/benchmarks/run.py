@@ -6,6 +6,7 @@ Install with ``pip install ".[bench]"`` and run ``python examples/benchmarks/run
 import argparse
 import warnings
 
+import adjustment
 import components
 import numpy as np
 import outliers
@@ -104,6 +105,7 @@ PARTS = {
     "long": seasonal.against_itself,
     "outliers": outliers.against_fit,
     "components": components.against_stl,
+    "adjustment": adjustment.against_sarimax,
     "robust": robust.against_default,
     "scaling": scaling,
 }

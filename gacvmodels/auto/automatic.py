@@ -101,7 +101,7 @@ def auto_glcm(
     options = Options.of(log, ic, max_order, skip_outlier, calendar, outliers)
     given = as_terms(deterministic)
     history = History.read(endog, exog, options.skip_outlier, given)
-    series, regressors = history.given.series, history.given.regressors
+    series = history.given.series
     if options.calendar and as_times(series.index) is None:
         raise ValueError(
             f"calendar={calendar!r} needs dates, and {series.name} has none. Give it a "
@@ -134,11 +134,7 @@ def auto_glcm(
     ]
     if period is not None:
         warnings, notes = warnings + notes, []
-    notes += [
-        f"The regressor {name} is left out, since in the sample it adds only a constant."
-        for column, name in enumerate(regressors.names)
-        if column not in history.columns
-    ]
+    notes += history.notes_on_unused
     notes += history.levels.notes
     if options.calendar and not calendar_forms(series.index):
         warnings.append(

@@ -70,6 +70,15 @@ class History(Stored, stored_as="AutoHistory"):
         """The number of regression coefficients that all candidates share."""
         return len(self.columns) + len(self.terms.names)
 
+    @property
+    def notes_on_unused(self) -> list[str]:
+        """A note for each regressor that is not used."""
+        return [
+            f"The regressor {name} is left out, since in the sample it adds only a constant."
+            for column, name in enumerate(self.given.regressors.names)
+            if column not in self.columns
+        ]
+
     @cached_property
     def _changes(self) -> Array:
         """The changes between the observed values that the regressors do not explain."""

@@ -15,7 +15,7 @@ from gacvmodels.components.split import Split
 from gacvmodels.core.exceptions import SpecificationWarning, warn
 from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Array
-from gacvmodels.report.summary import estimate_frame
+from gacvmodels.report.summary import estimate_table
 
 #: Less added noise than this, over σ², is rounding error.
 _ROUNDING = 1e-6
@@ -64,13 +64,8 @@ def labelled(model: ComponentModel, values: Array, name: str) -> pd.Series:
 
 def limits(model: ComponentModel, estimate: Estimate, alpha: float) -> pd.DataFrame:
     """Return normal intervals on the model's scale, in the data's units."""
-    return model.in_units(estimate_table(estimate, model.observed.index, alpha)[["lower", "upper"]])
-
-
-def estimate_table(estimate: Estimate, index: Any, alpha: float) -> pd.DataFrame:
-    """Return the columns ``estimate``, ``std_err``, ``lower`` and ``upper``."""
-    frame = estimate_frame(estimate.values, estimate.bse, index, alpha, "estimate")
-    return frame.rename(columns={"std err": "std_err"})
+    table = estimate_table(*estimate, model.observed.index, alpha)
+    return model.in_units(table[["lower", "upper"]])
 
 
 def facts_of(model: ComponentModel) -> dict[str, Any]:

@@ -19,10 +19,10 @@ from gacvmodels.components.base import (
 )
 from gacvmodels.components.inputs import ComponentModel
 from gacvmodels.components.smoother import Estimate, Smoother
-from gacvmodels.core.arguments import as_bounds, as_choice, as_float
+from gacvmodels.core.arguments import as_band, as_choice, as_float
 from gacvmodels.core.typing import Axes, Figure
 from gacvmodels.report import plots
-from gacvmodels.report.summary import Summarised, Summary
+from gacvmodels.report.summary import Summarised, Summary, for_display
 from gacvmodels.report.time_axis import time_axis
 
 METHODS = ("band", "hp", "beveridge-nelson")
@@ -50,13 +50,14 @@ class Cycle(Summarised):
 
     def __init__(self, model: ComponentModel, method: str, periods: Any, smoothing: Any) -> None:
         method = as_choice(method, "method", METHODS)
-        periods, smoothing = _as_band(periods), as_float(smoothing, "smoothing", 0)
+        periods, smoothing = as_band(periods), as_float(smoothing, "smoothing", 0)
         if model.order > _MOST_DIFFERENCES:
             raise ValueError(
                 f"A cycle needs a model with at most {_MOST_DIFFERENCES} differences. Take fewer."
             )
         least = max(_LEAST_SIZE, _SIZE_PER_OBSERVATION * model.observed.nobs)
-        self._model, (split, self._notes) = model, checked_split(model, least)
+        self._model = model
+        split, self._notes = checked_split(model, least)
         unit = model.observed.sample().unit
         if method == "band":
             filters = gains.band(split.grid, periods)
@@ -70,6 +71,10 @@ class Cycle(Summarised):
             filters = gains.beveridge_nelson(split, model.order)
             self._definition = (
                 "Beveridge and Nelson's: the series less its long forecast without drift"
+            )
+            self._notes.append(
+                "Given the coefficients this cycle is known all but exactly, so the intervals are "
+                "far too narrow to say how sure it is. It depends strongly on the model's order."
             )
         smoother = Smoother(model, split)
         self._values, self._errors = smoother.estimate(
@@ -123,13 +128,11 @@ class Cycle(Summarised):
 
     def summary(self) -> Summary:
         """Return the definition of the cycle, and its latest values."""
-        model, frame = (
-            self._model,
-            self.to_frame().rename(
-                columns={"std_err": "std err", "lower": "[0.025", "upper": "0.975]"}
-            ),
-        )
+        model = self._model
+        frame = for_display(self.to_frame().rename(columns={"std_err": "std err"}), 0.05)
         notes = [f"The cycle is {self._definition}. The model is {model.label}.", KNOWN_SPECTRUM]
+        if model.log:
+            notes.insert(1, "The cycle is a factor, and its standard error is that of its log.")
         return Summary(
             "Cycle",
             facts_of(model),
@@ -160,13 +163,3 @@ class Cycle(Summarised):
         ax.set_ylabel(f"{plots.plain(name)} {'over' if self._model.log else 'less'} its trend")
         plots.legend(ax)
         return fig
-
-
-def _as_band(periods: Any) -> tuple[float, float]:
-    low, high = as_bounds(periods, "periods")
-    if low < 2:
-        raise ValueError(
-            f"periods are counted in observations, and the shortest is 2, not {low:g}. The "
-            "business cycle is (6, 32) in quarters and (18, 96) in months."
-        )
-    return low, high

@@ -11,7 +11,6 @@ import pandas as pd
 from gacvmodels.components.base import (
     KNOWN_SPECTRUM,
     checked_split,
-    estimate_table,
     facts_of,
     labelled,
     latest,
@@ -24,7 +23,7 @@ from gacvmodels.components.split import Split
 from gacvmodels.core.arguments import as_choice, as_int
 from gacvmodels.core.typing import Figure
 from gacvmodels.report import plots
-from gacvmodels.report.summary import Summarised, Summary
+from gacvmodels.report.summary import Summarised, Summary, estimate_table
 from gacvmodels.report.time_axis import draw_series, time_axis
 
 
@@ -130,6 +129,10 @@ class Components(Summarised):
         """The standard error of each part. In a model of logs it is that of the logarithm."""
         return pd.DataFrame(self._errors, self._model.observed.index, copy=True)
 
+    def _has(self, part: str) -> bool:
+        """Tell whether the model has a part, which is otherwise known to be absent."""
+        return bool(np.any(self._errors[part] > 0))
+
     def _as_part(self, name: Any) -> str:
         return as_choice(name, "name", tuple(self._values))
 
@@ -175,7 +178,7 @@ class Components(Summarised):
                 f"lag={lag} is too long for this series and season. Use at most "
                 f"{longest_lag(self._model)}."
             )
-        return estimate_table(self._estimate(part, lag), self._model.observed.index[lag:], alpha)
+        return estimate_table(*self._estimate(part, lag), self._model.observed.index[lag:], alpha)
 
     def to_frame(self) -> pd.DataFrame:
         """Return `observed` and the parts, in the data's units."""
@@ -184,13 +187,13 @@ class Components(Summarised):
     def _report(self) -> tuple[str, dict[str, Any], dict[str, pd.DataFrame], list[str]]:
         """Return the title, facts, tables and notes of the summary."""
         model = self._model
-        facts = facts_of(model) | {"Irregular variance": f"{self._noise:.3f} sigma2"}
-        levels = {
-            part: getattr(self, part) for part in ("observed", "trend", "seasonal", "adjusted")
-        }
+        facts = facts_of(model) | {"Irregular variance": f"{self._noise:.3f} x sigma2"}
+        removed = [part for part in ("seasonal", "calendar") if self._has(part)]
+        shown = ["observed", "trend", *removed, *(["adjusted"] if removed else [])]
+        levels = {part: getattr(self, part) for part in shown}
         scale = 100 if model.log else 1
         changes: dict[str, pd.Series] = {}
-        for part in ("adjusted", "trend"):
+        for part in ("adjusted", "trend") if removed else ("trend",):
             table = scale * self.change(part)
             changes |= {part: table["estimate"], f"{part} std err": table["std_err"]}
         title = "Change from the period before" + (", in percent" if model.log else "")
@@ -220,10 +223,8 @@ class Components(Summarised):
         -------
         Figure
         """
-        others = [
-            part for part in self._values if part != "trend" and np.any(self._errors[part] > 0)
-        ]
-        parts = ["trend", *(part for part in others if part != "adjusted")]
+        others = [part for part in self._values if part not in ("trend", "adjusted")]
+        parts = ["trend", *filter(self._has, others)]
         if {"seasonal", "calendar"} & set(parts):
             parts.insert(0, "adjusted")
         fig, axes = plots.stacked_panels(fig, len(parts))
@@ -253,4 +254,6 @@ class Components(Summarised):
             ax.set_title(part.capitalize(), loc="left", fontsize="medium")
             if is_level:
                 plots.legend(ax, fontsize="small", ncols=3)
+            if part != parts[-1]:
+                ax.set_xlabel("")
         return fig

@@ -91,6 +91,24 @@ def as_bounds(value: Any, name: str) -> tuple[float, float]:
     return float(pair[0]), float(pair[1])
 
 
+def as_band(periods: Any, *, allow_infinite: bool = False) -> tuple[float, float]:
+    """Return the shortest and the longest period of a band."""
+    pair = as_vector(periods, "periods", allow_infinite=allow_infinite)
+    if pair.size != 2 or pair[0] >= pair[1]:
+        raise ValueError(
+            "periods must be a pair (shortest, longest) with shortest < longest, such as (6, 32), "
+            f"not {periods!r}."
+            + (" For all the periods from 32 up, use (32, np.inf)." if allow_infinite else "")
+        )
+    if pair[0] < 2:
+        raise ValueError(
+            f"periods are counted in observations, and no cycle is shorter than 2, so {periods!r} "
+            "is not a band. Start it at 2 or more. The business cycle is (6, 32) in quarters and "
+            "(18, 96) in months, and a frequency w has the period 2 * pi / w."
+        )
+    return float(pair[0]), float(pair[1])
+
+
 def as_kurtosis(value: Any) -> float | None:
     """Return a given excess kurtosis, or None if it is to be estimated."""
     if isinstance(value, str):

@@ -84,18 +84,19 @@ def _role(term: theirs.DeterministicTerm) -> str:
 def _seasonal_period(fitted: FittedModel, columns: Array) -> int:
     """Return the period of the seasonal difference, or 1.
 
-    That difference and the seasonal `columns` must account for every seasonal factor.
+    That difference must account for every seasonal factor, whose moving pattern would otherwise
+    stay in the trend. The remedy that is named keeps the seasonal `columns`.
     """
     spec = fitted.specification
     differenced = [lag for lag in spec.differences if lag > 1]
     periods = sorted({season.period for season in spec.seasonal if season.order or season.diff})
-    lacking = [period for period in periods if not _hold_a_wave(columns, period)]
     if len(differenced) > 1:
         cause = "more than one seasonal difference"
-    elif all(any(lag % period == 0 for lag in differenced) for period in lacking):
+    elif all(any(lag % period == 0 for lag in differenced) for period in periods):
         return max(differenced, default=1)
     else:
         cause = "a seasonal factor without a difference at its period"
+    lacking = [period for period in periods if not _hold_a_wave(columns, period)]
     raise ValueError(
         f"This model has {cause}, and cannot be split. The nearest one that can has "
         f"{_nearest(fitted, lacking)}."

@@ -224,6 +224,12 @@ def estimate_frame(
     return pd.DataFrame(values, index=index, columns=[name, "std err", "lower", "upper"])
 
 
+def estimate_table(estimate: Array, bse: Array, index: Any, alpha: float) -> pd.DataFrame:
+    """Return the columns ``estimate``, ``std_err``, ``lower`` and ``upper``."""
+    frame = estimate_frame(estimate, bse, index, alpha, "estimate")
+    return frame.rename(columns={"std err": "std_err"})
+
+
 def normal_pvalue(statistic: Any) -> Any:
     """Return two-sided p-values of standard normal statistics."""
     return 2 * special.ndtr(-np.abs(statistic))

@@ -90,7 +90,7 @@ def test_dummies_and_waves_give_the_same_season(rng, dummies, diff):
     y = seasonal_series(rng, 94, 7).set_axis(pd.date_range("2021-01-01", periods=94))
     y = y if diff else y.diff().dropna()
     first, second = (
-        fit(y, diff=diff, seasonal=gm.Seasonal(7, lam=-1), deterministic=[term])
+        fit(y, diff=diff, seasonal=None, deterministic=[term])
         for term in (dummies, Fourier(7, 3))
     )
     assert_same(first.cycle(), second.cycle(), 1e-5)
@@ -98,10 +98,10 @@ def test_dummies_and_waves_give_the_same_season(rng, dummies, diff):
         assert_same(first.decompose(), second.decompose(), 1e-5)
 
 
-def test_calendar_waves_stand_for_a_seasonal_difference(rng):
+def test_calendar_waves_belong_to_the_season(rng):
     y = seasonal_series(rng, 94, 7).set_axis(pd.date_range("2021-01-01", periods=94))
     first, second = (
-        fit(y, seasonal=gm.Seasonal(7, lam=-1), deterministic=[term]).decompose()
+        fit(y, seasonal=None, deterministic=[term]).decompose()
         for term in (CalendarFourier("W", 3), Fourier(7, 3))
     )
     assert_same(first, second, 1e-5)

@@ -47,11 +47,11 @@ def difference(period, diff=1):
         {"seasonal": [difference(4), ar(6)]},
         {"seasonal": [difference(12), ar(60)]},
         {"seasonal": ar(60)},
+        {"seasonal": ar(12), "deterministic": [Fourier(12, 3)]},
         {"seasonal": ar(6), "deterministic": [Fourier(24, 1)]},
         {"seasonal": [ar(7), ar(30)], "deterministic": [Fourier(30.1, 2)]},
         {"seasonal": [ar(7), ar(30)], "deterministic": [gm.Easter()]},
     ],
-    ids=str,
 )
 def test_the_nearest_model_fits_and_splits(options):
     res = fit(**options)
@@ -133,7 +133,7 @@ def test_bad_arguments_and_results_without_data():
         (lambda: parts.conf_int(alpha=95), "alpha"),
         (lambda: res.cycle("bk"), "method"),
         (lambda: res.cycle(periods=(1.5, 8)), "counted in observations"),
-        (lambda: res.cycle(periods=(32, 6)), "low < high"),
+        (lambda: res.cycle(periods=(32, 6)), "shortest < longest"),
         (lambda: res.cycle("hp", smoothing=0), "smoothing"),
     ]:
         with pytest.raises(ValueError, match=words):

@@ -102,12 +102,7 @@ def seasonal_adjust(
         if isinstance(term, CalendarTerm):
             term.check(series.index)
 
-    left_out = [
-        f"The regressor {name} is left out, since in the sample it adds only a constant."
-        for column, name in enumerate(history.given.regressors.names)
-        if column not in history.columns
-    ]
-    return _split(trials, recipe, tests, [*cycles.notes, *left_out, *doubts])
+    return _split(trials, recipe, tests, [*cycles.notes, *history.notes_on_unused, *doubts])
 
 
 def _seasonality(results: Any, cycles: Cycles) -> dict[float, Evidence]:

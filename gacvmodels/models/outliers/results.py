@@ -9,10 +9,10 @@ import pandas as pd
 
 from gacvmodels.core.times.spacing import describe, period_unit
 from gacvmodels.core.typing import Axes, Figure
-from gacvmodels.models.results.plots import draw_series, time_axis
 from gacvmodels.models.results.results import SpectralResultsWrapper, fitted_of
 from gacvmodels.report import plots
 from gacvmodels.report.summary import Summarised, Summary
+from gacvmodels.report.time_axis import draw_series, time_axis
 from gacvmodels.terms.outlier import Outlier
 
 #: The label, marker and colour of each kind.

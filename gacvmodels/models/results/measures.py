@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from gacvmodels.core.arguments import as_vector, critical_value
+from gacvmodels.core.arguments import as_band, critical_value
 from gacvmodels.core.exceptions import BoundaryWarning, DataWarning, warn
 from gacvmodels.core.numerics.polynomials import UNIT_TOLERANCE
 from gacvmodels.core.numerics.units import rescale
@@ -22,7 +22,7 @@ from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.likelihoods.information import damped, expected_root
 from gacvmodels.models.prediction.uncertainty import STEP, effects_along
 from gacvmodels.models.specification import Parameters, Specification
-from gacvmodels.report.summary import by_lag, estimate_frame, row_norms
+from gacvmodels.report.summary import by_lag, estimate_table, row_norms
 from gacvmodels.spectra.autocovariance import radius
 from gacvmodels.spectra.base import Spectrum, shape_of
 
@@ -80,8 +80,7 @@ def _delta_method(fitted: FittedModel, function: Measure, alpha: float) -> pd.Da
             BoundaryWarning,
         )
     bse = row_norms(np.column_stack(effects))
-    table = estimate_frame(values.to_numpy(), bse, values.index, alpha, "estimate")
-    return table.rename(columns={"std err": "std_err"})
+    return estimate_table(values.to_numpy(), bse, values.index, alpha)
 
 
 def _sources_of_error(fitted: FittedModel) -> tuple[Specification, Array]:
@@ -160,30 +159,10 @@ def _from_logs(table: pd.DataFrame) -> pd.DataFrame:
 # The variance in a band of periods.
 
 
-def _as_band(periods: Any) -> tuple[float, float]:
-    """Return the lowest and the highest frequency of a band of periods."""
-    pair = as_vector(periods, "periods", allow_infinite=True)
-    if pair.size != 2:
-        raise ValueError(
-            f"periods must be a pair (shortest, longest), such as (6, 32), not {periods!r}. For "
-            "all the periods from 32 up, use (32, np.inf)."
-        )
-    shortest, longest = pair
-    if shortest >= longest:
-        raise ValueError(
-            f"periods must be a pair (shortest, longest) with shortest < longest, not {periods!r}."
-        )
-    if shortest < 2:
-        raise ValueError(
-            f"periods are counted in observations, and no cycle is shorter than 2, so {periods!r} "
-            "is not a band. Start it at 2 or more. A frequency w has the period 2 * pi / w."
-        )
-    return 2 * np.pi / longest, 2 * np.pi / shortest
-
-
 def band_variance(fitted: FittedModel, periods: Any, alpha: float) -> pd.DataFrame:
     """Return the variance in a band of periods, and its share of the whole."""
-    low, high = _as_band(periods)
+    shortest, longest = as_band(periods, allow_infinite=True)
+    low, high = 2 * np.pi / longest, 2 * np.pi / shortest
     if shape_of(fitted.fit.spectrum).diverges(1):
         raise ValueError(
             "The fitted spectrum has a pole that makes its variance infinite, so a band has no "

@@ -24,6 +24,7 @@ from gacvmodels.models.results.coefficients import density_band
 from gacvmodels.models.results.peaks import MOST_NAMED, format_period, tested_peaks
 from gacvmodels.models.results.slope import search_grid
 from gacvmodels.report import plots
+from gacvmodels.report.time_axis import draw_series, time_axis
 
 _PERIODOGRAM = "Periodogram"
 _MANY_PEAKS = 12
@@ -139,25 +140,6 @@ def plot_responses(
     return fig
 
 
-def time_axis(ax: Axes, index: pd.Index) -> Any:
-    """Label the axis, and return positions that matplotlib can draw."""
-    times = as_times(index)
-    if times is None:
-        ax.set_xlabel("Observation")
-        numbered = index.dtype.kind in "iuf" and index.is_monotonic_increasing
-        return index.to_numpy() if numbered else np.arange(len(index))
-    if not isinstance(times, pd.DatetimeIndex | pd.PeriodIndex):
-        ax.set_xlabel("Year")
-        return times.to_numpy()
-    from matplotlib import dates
-
-    locator = dates.AutoDateLocator(minticks=3, maxticks=8)
-    ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
-    ax.set_xlabel("Date")
-    periods = isinstance(times, pd.PeriodIndex)
-    return (times.to_timestamp() if periods else times.tz_localize(None)).to_numpy()
-
-
 def plot_diagnostics(
     fitted: FittedModel, test: SpectralGOF, nlags: int | None, fig: Figure | None
 ) -> Figure:
@@ -196,15 +178,6 @@ def _correlogram_lags(fitted: FittedModel, nobs: int) -> int:
     periods = [season.period for season in fitted.specification.seasonal]
     seasonal = [k * period + 1 for period in periods for k in (1, 2) if k * period < _MOST_LAGS]
     return min(max([default_lags(nobs), *seasonal]), nobs // 4)
-
-
-def draw_series(ax: Axes, times: Any, values: Array, **style: Any) -> None:
-    """Draw a line that breaks at holes, with a dot for any value that stands between two."""
-    (line,) = ax.plot(times, values, **style)
-    missing = np.r_[True, np.isnan(values), True]
-    alone = missing[:-2] & ~missing[1:-1] & missing[2:]
-    if alone.any():
-        ax.plot(times[alone], values[alone], ".", color=line.get_color(), markersize=3)
 
 
 def plot_forecast(

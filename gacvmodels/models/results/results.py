@@ -12,6 +12,8 @@ import pandas as pd
 from statsmodels.base import wrapper
 from statsmodels.base.model import LikelihoodModelResults, LikelihoodResultsWrapper
 
+from gacvmodels.components.cycle import Cycle
+from gacvmodels.components.results import Components
 from gacvmodels.core.arguments import as_bool, as_choice, as_vector, critical_value
 from gacvmodels.core.numerics.units import rescale
 from gacvmodels.core.robust.volatility import warn_if_verdict_changes
@@ -24,6 +26,7 @@ from gacvmodels.diagnostics.whitenoise import PortmanteauTest
 from gacvmodels.models.base import SpectralModel, estimator_of, model_with, warn_of_shifted_seasons
 from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.data.extension import longer_data, other_data
+from gacvmodels.models.decomposition import component_model
 from gacvmodels.models.estimators.fit import Fit
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.prediction.forecast import Forecast
@@ -595,6 +598,77 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         """
         cumulative = as_bool(cumulative, "cumulative")
         return measures.response_table(self._fitted, steps, cumulative, alpha)
+
+    # Components.
+
+    def decompose(self) -> Components:
+        """Split the series into trend, seasonal, calendar effects and irregular, with their errors.
+
+        The split is the canonical one of SEATS, for any link and period. The model needs at least
+        one difference, and at most one seasonal difference.
+
+        Returns
+        -------
+        Components
+
+        Warns
+        -----
+        SpecificationWarning
+            If the spectrum has no such split until white noise is added to it.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import elec_equip
+        >>> y, season = elec_equip.load_pandas().data.squeeze(), gm.Seasonal(12, lam=1, diff=1)
+        >>> res = gm.GLCM(y, 1, lam=1, diff=1, seasonal=season, likelihood="exact", log=True).fit()
+        >>> res.decompose().change("adjusted").tail(1).round(3)
+                    estimate  std_err  lower  upper
+        DATE
+        2016-05-01     0.005    0.014 -0.022  0.032
+        """
+        return Components(component_model(self._fitted))
+
+    def cycle(
+        self,
+        method: str = "band",
+        *,
+        periods: tuple[float, float] = (6, 32),
+        smoothing: float = 1600,
+    ) -> Cycle:
+        """Estimate the cycle of the seasonally adjusted series, with its standard errors.
+
+        The method defines the cycle in an endless series. The fitted model gives its best estimate
+        from the sample, which matters most at the end.
+
+        Parameters
+        ----------
+        method : {"band", "hp", "beveridge-nelson"}
+            The movements within a band of periods; the Hodrick-Prescott cycle; or the series less
+            its long forecast without drift.
+        periods : (float, float)
+            The band, in observations. The default suits quarters, and (18, 96) months.
+        smoothing : float
+            Hodrick and Prescott's λ. The default suits quarters, and 129,600 months.
+
+        Returns
+        -------
+        Cycle
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> import numpy as np
+        >>> from statsmodels.datasets import macrodata
+        >>> gdp = 100 * np.log(macrodata.load_pandas().data["realgdp"])
+        >>> gap = gm.GLCM(gdp, 2, lam=-1, diff=1, trend="t", likelihood="exact").fit().cycle()
+        >>> gap.to_frame().iloc[[100, -1], 1:3].round(1)
+             cycle  std_err
+        100    1.4      0.2
+        202   -2.6      1.0
+        """
+        model = component_model(self._fitted, needs_difference=False)
+        return Cycle(model, method, periods, smoothing)
 
     # Prediction, which is in the levels of the series.
 
