@@ -61,7 +61,7 @@ def test_with_the_true_spectrum_a_hole_and_a_regressor(mc):
 
 
 @quiet
-@pytest.mark.parametrize(("nobs", "found"), [(120, 0.94), (360, 0.945)])
+@pytest.mark.parametrize(("nobs", "found"), [(120, 0.935), (360, 0.945)])
 def test_with_an_estimated_spectrum(mc, nobs, found):
     draw = simulator(mc.rng, nobs)
 

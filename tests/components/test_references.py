@@ -42,9 +42,9 @@ def test_seats_on_the_airline_data():
     parts = gm.GLCM(theirs["y"], 1, log=True, **AIRLINE).fit().decompose()
     ours = parts.to_frame()[["trend", "seasonal", "irregular", "adjusted"]]
     assert_allclose(ours, theirs[["s12", "s10", "s13", "s11"]], rtol=1e-5)
-    # The errors of SEATS are approximate, and its σ² allows for the two estimated parameters.
+    # The errors of SEATS are approximate.
     errors = (parts.bse * ours)[["trend", "seasonal", "adjusted"]] * [1, 100, 1]
-    assert_allclose(errors * np.sqrt(131 / 129), theirs[["tse", "sse", "ase"]], rtol=0.02)
+    assert_allclose(errors, theirs[["tse", "sse", "ase"]], rtol=0.02)
 
 
 def test_seats_with_trading_days_easter_and_an_outlier():
@@ -100,6 +100,13 @@ def test_beveridge_nelson_is_the_long_forecast_less_its_drift(rng, diff, trend, 
     res = gm.GLCM(y, 1, lam=-1, ma=ma, diff=diff, trend=trend, likelihood="exact").fit()
     far = np.asarray(res.forecast(100))
     expected = far[-1] - 100 * (far[-1] - far[-2])
+    assert res.cycle("beveridge-nelson").trend.iloc[-1] == pytest.approx(expected, abs=1e-6)
+
+
+def test_beveridge_nelson_of_a_seasonal_series_is_the_line_under_its_forecasts(rng):
+    res = gm.GLCM(dense.seasonal_series(rng), 1, **AIRLINE).fit()
+    first, second = np.reshape(np.asarray(res.forecast(48))[24:], (2, 12)).mean(axis=1)
+    expected = first - 30.5 * (second - first) / 12
     assert res.cycle("beveridge-nelson").trend.iloc[-1] == pytest.approx(expected, abs=1e-6)
 
 

@@ -82,11 +82,12 @@ def test_a_spectrum_without_a_split_names_a_model_that_has_one(rng, seasonal, ha
 
 
 def test_a_seasonal_average_mends_a_spectrum_without_a_split():
-    res = fit(seasonal=[difference(12), Seasonal(3, lam=-1)])
+    options = {"lam": -1, "diff": 2}
+    res = fit(seasonal=difference(12), **options)
     with pytest.warns(gm.SpecificationWarning, match="no split") as caught:
         res.decompose()
     remedy = arguments(re.search("With (.*) it usually", str(caught[-1].message))[1])
-    assert fit(**remedy).decompose().bse["irregular"].min() > 0
+    assert fit(**options, **remedy).decompose().bse["irregular"].min() > 0
 
 
 def test_a_model_without_a_difference_has_a_cycle_but_no_trend():
@@ -99,7 +100,8 @@ def test_a_model_without_a_difference_has_a_cycle_but_no_trend():
 
 @quiet
 def test_a_pole_that_is_not_differenced():
-    y, options = Y[:96].cumsum().cumsum(), {"lam": -1, "seasonal": None}
+    y = seasonal_series(np.random.default_rng(0)).cumsum().cumsum()
+    options = {"lam": -1, "seasonal": None}
     with pytest.raises(ValueError, match=r'pole.*Take the difference.*likelihood="exact"'):
         fit(y, likelihood="whittle", **options).decompose()
     for remedy in ({"likelihood": "whittle", "diff": 3}, {"likelihood": "exact"}):
