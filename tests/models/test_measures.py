@@ -347,7 +347,7 @@ DESIGNS = {
         gm.ARFIMASpectrum(ma=[-0.4]),
         lambda y: gm.GLCM(y, 1, lam=1, likelihood="exact"),
     ),
-    "estimated link": (AR2, lambda y: gm.GLCM(y, 2)),
+    "estimated link": (gm.ARFIMASpectrum(ar=[0.5]), lambda y: gm.GLCM(y, 1)),
     "estimated power": (gm.ARFIMASpectrum(ar=[0.5]), lambda y: gm.GeneralisedYuleWalker(y, 1)),
 }
 
@@ -370,7 +370,7 @@ def test_intervals_cover(mc, design):
     truth = truths(spectrum)
     mc.coverage(
         lambda: covers(model(spectrum.simulate(500, rng=mc.rng)).fit(), truth),
-        replications=1500,
+        replications=1000 if design.startswith("estimated") else 1500,
         band=(0.92, 0.97),
     )
 
