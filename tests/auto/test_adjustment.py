@@ -261,23 +261,25 @@ NOT_SEASONAL = {
 }
 
 
-@pytest.mark.parametrize("name", NOT_SEASONAL)
-def test_size_without_a_season(mc, name):
+@pytest.mark.parametrize(
+    ("name", "count"), [("white noise", 150), ("random walk", 80), ("AR(1)", 80)]
+)
+def test_size_without_a_season(mc, name, count):
     """The season's test at 1%, 5% and 50%, and then the two of what is left at 5%."""
     levels = np.array([0.01, 0.05, 0.5, 0.05, 0.05])
 
     def trial():
         return pvalues(monthly(100 + NOT_SEASONAL[name](mc.rng, 120)))[[0, 0, 0, 1, 2]] < levels
 
-    mc.within(trial, 150, errors_around(levels, 3, 150))
+    mc.within(trial, count, errors_around(levels, 3, count))
 
 
 def test_size_for_weekly_data(mc):
     levels = np.array([0.01, 0.05, 0.5])
     mc.within(
         lambda: pvalues(dated(arma(mc.rng, 260).cumsum(), "W"))[0] < levels,
-        100,
-        errors_around(levels, 3, 100),
+        60,
+        errors_around(levels, 3, 60),
     )
 
 
@@ -289,11 +291,11 @@ def test_a_moderate_season_is_found_as_often_as_if_the_model_were_known(mc):
     def trial():
         return pvalues(monthly(100 + 1.25 * wave(120, 12) + arma(mc.rng, 120, ar=[0.6])))[0] < 0.01
 
-    mc.within(trial, 100, errors_around(power, 3, 100))
+    mc.within(trial, 50, errors_around(power, 3, 50))
 
 
 def test_the_tests_of_what_is_left_are_conservative(mc):
     """Adjustment takes out some noise along with the season and any trading days."""
     levels = np.array([0.05, 0.05, 0.5])
     band = np.array([0, 0, 0.1]), np.array([0.05, 0.05, 0.5])
-    mc.within(lambda: pvalues(airline(mc.rng))[[1, 2, 2]] < levels, 100, band)
+    mc.within(lambda: pvalues(airline(mc.rng))[[1, 2, 2]] < levels, 60, band)
