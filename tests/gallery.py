@@ -1,9 +1,11 @@
 """One result of every kind.
 
 ``python -m tests.gallery`` writes them to ``tests/core/saved`` as the sample of a new format.
+A word after that command names a further sample of the same format.
 """
 
 import pickle
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -50,6 +52,7 @@ def gallery():
         "forecast from logs": logs.get_forecast(3),
         "components": seasonal.decompose(),
         "cycle": logs.cycle(),
+        "adjustment": gm.seasonal_adjust(y[:60] + 3 * np.cos(np.pi * np.arange(60) / 6)),
         "auto": auto,
         "auto forecast": auto.get_forecast(3),
         "joint test": gm.RobustACF(y, nlags=5).test(),
@@ -100,5 +103,6 @@ if __name__ == "__main__":
         "results": {name: (result, figures(result).tolist()) for name, result in gallery().items()},
         "spectra": [(spectrum, spectrum.gacv(1, 2).tolist()) for spectrum in spectra()],
     }
-    with (SAVED / f"format_{FORMAT_VERSION}.pickle").open("xb") as file:
+    stem = "_".join(["format", str(FORMAT_VERSION), *sys.argv[1:]])
+    with (SAVED / f"{stem}.pickle").open("xb") as file:
         pickle.dump(contents, file, protocol=4)

@@ -116,6 +116,13 @@ def test_the_errors_are_exact_after_whittle_append_and_apply():
     assert_dense(early.apply(Y[30:], exog=X[30:]), Y[30:], {"regression": X[30:]})
 
 
+def test_a_yule_walker_fit_has_the_components_of_its_spectrum():
+    res = gm.GeneralisedYuleWalker(Y, 2, power=1, diff=1, trend="n").fit()
+    dense.assert_equals_dense(
+        res.decompose(), dense.extract(Y, dense.autocovariances(res.spectrum), 1, 1, {})
+    )
+
+
 def test_regressors_that_other_data_say_nothing_about_keep_their_coefficients():
     assert_dense(fit(deterministic=OUTLIERS).apply(Y[30:]), Y[30:], {})
     res = fit(exog=X)
