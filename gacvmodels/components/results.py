@@ -254,6 +254,4 @@ class Components(Summarised):
             ax.set_title(part.capitalize(), loc="left", fontsize="medium")
             if is_level:
                 plots.legend(ax, fontsize="small", ncols=3)
-            if part != parts[-1]:
-                ax.set_xlabel("")
         return fig
