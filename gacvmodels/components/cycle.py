@@ -28,6 +28,8 @@ from gacvmodels.report.time_axis import time_axis
 METHODS = ("band", "hp", "beveridge-nelson")
 #: The filters reach far, so their grid has this many frequencies, or so many for each observation.
 _LEAST_SIZE, _SIZE_PER_OBSERVATION = 2**16, 8
+#: The weights of Hodrick and Prescott die out well within so many times the fourth root of their λ.
+_HP_REACH = 200
 #: The gain of Hodrick and Prescott's filter undoes no more differences than this.
 _MOST_DIFFERENCES = 4
 
@@ -55,7 +57,10 @@ class Cycle(Summarised):
             raise ValueError(
                 f"A cycle needs a model with at most {_MOST_DIFFERENCES} differences. Take fewer."
             )
-        least = max(_LEAST_SIZE, _SIZE_PER_OBSERVATION * model.observed.nobs)
+        reach = (
+            min(int(_HP_REACH * smoothing**0.25), _LEAST_SIZE) if method == "hp" else _LEAST_SIZE
+        )
+        least = max(reach, _SIZE_PER_OBSERVATION * model.observed.nobs)
         self._model, (split, self._notes) = model, checked_split(model, least)
         unit = model.observed.sample().unit
         if method == "band":
