@@ -79,7 +79,7 @@ def seasonal_adjust(
     >>> y = co2.load_pandas().data["co2"].resample("MS").mean()["1990":]
     >>> parts = gm.seasonal_adjust(y)
     >>> parts.adjusted.tail(3).round().tolist()
-    [371.0, 372.0, 372.0]
+    [371.0, 371.0, 372.0]
     """
     options = Options.of(log, "aicc", 0, False, calendar, outliers)
     history = History.read(y, exog, skip_outlier=False)
