@@ -295,7 +295,11 @@ def test_a_moderate_season_is_found_as_often_as_if_the_model_were_known(mc):
 
 
 def test_the_tests_of_what_is_left_are_conservative(mc):
-    """Adjustment takes out some noise along with the season and any trading days."""
+    """Adjustment takes out some noise along with the season, and any trading days that stand out.
+
+    Those that do not are left, so the middle of that test's distribution stays where it is.
+    """
     levels = np.array([0.05, 0.05, 0.5])
-    band = np.array([0, 0, 0.1]), np.array([0.05, 0.05, 0.5])
+    low, high = errors_around(0.5, 3, 60)
+    band = np.array([0, 0, low]), np.array([0.05, 0.05, high])
     mc.within(lambda: pvalues(airline(mc.rng))[[1, 2, 2]] < levels, 60, band)
