@@ -279,7 +279,7 @@ class Holiday(_MovingWindow):
 
     Parameters
     ----------
-    dates : sequence of dates, or a pandas holiday rule or calendar
+    dates : sequence of dates, or a pandas holiday rule or holiday calendar
         The days of the holiday, in the sample and in the periods to forecast. Periods beyond
         the list are taken to have no holiday, with a warning. A rule or calendar from
         ``pandas.tseries.holiday`` gives its dates from 1800 to 2199.

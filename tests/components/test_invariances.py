@@ -90,8 +90,7 @@ def test_dummies_and_waves_give_the_same_season(rng, dummies, diff):
     y = seasonal_series(rng, 94, 7).set_axis(pd.date_range("2021-01-01", periods=94))
     y = y if diff else y.diff().dropna()
     first, second = (
-        fit(y, diff=diff, seasonal=None, deterministic=[term])
-        for term in (dummies, Fourier(7, 3))
+        fit(y, diff=diff, seasonal=None, deterministic=[term]) for term in (dummies, Fourier(7, 3))
     )
     assert_same(first.cycle(), second.cycle(), 1e-5)
     if diff:

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import pyplot
 from numpy.testing import assert_allclose
 
 import gacvmodels as gm
@@ -36,7 +37,9 @@ def test_files_of_every_format_open_whole(path):
         assert_allclose(figures(result), expected, rtol=1e-6, atol=1e-9, err_msg=name)
         assert str(result.summary())
         if hasattr(result, "plot"):
-            assert result.plot().axes
+            figure = result.plot()
+            assert figure.axes
+            pyplot.close(figure)
     for spectrum, expected in saved["spectra"]:
         assert_allclose(spectrum.gacv(1, 2), expected)
     results = {name: result for name, (result, _) in saved["results"].items()}
