@@ -144,8 +144,9 @@ class TradingDays(_CountOfDays):
     Examples
     --------
     >>> import pandas as pd
+    >>> import gacvmodels as gm
     >>> months = pd.period_range("2024-01", periods=3, freq="M")
-    >>> TradingDays().in_sample(months)
+    >>> gm.TradingDays().in_sample(months)
              weekday
     2024-01      3.0
     2024-02      1.0
@@ -192,8 +193,9 @@ class LeapYear(_CountOfDays):
     Examples
     --------
     >>> import pandas as pd
+    >>> import gacvmodels as gm
     >>> quarters = pd.period_range("2023Q1", periods=5, freq="Q")
-    >>> LeapYear().in_sample(quarters)["leap_year"].tolist()
+    >>> gm.LeapYear().in_sample(quarters)["leap_year"].tolist()
     [-0.25, 0.0, 0.0, 0.0, 0.75]
     """
 
@@ -240,8 +242,9 @@ class Easter(_MovingWindow):
     Examples
     --------
     >>> import pandas as pd
+    >>> import gacvmodels as gm
     >>> months = pd.period_range("2024-02", periods=3, freq="M")
-    >>> Easter().in_sample(months)
+    >>> gm.Easter().in_sample(months)
              easter[8]
     2024-02      0.000
     2024-03      0.618
@@ -296,8 +299,9 @@ class Holiday(_MovingWindow):
     Examples
     --------
     >>> import pandas as pd
+    >>> import gacvmodels as gm
     >>> from pandas.tseries.holiday import USThanksgivingDay
-    >>> shopping = Holiday(USThanksgivingDay, name="thanksgiving", after=3)
+    >>> shopping = gm.Holiday(USThanksgivingDay, name="thanksgiving", after=3)
     >>> shopping.in_sample(pd.date_range("2024-11-27", periods=6))["thanksgiving"].tolist()
     [0.0, 0.25, 0.25, 0.25, 0.25, 0.0]
     """

@@ -50,8 +50,9 @@ class Outlier(CalendarTerm):
     Examples
     --------
     >>> import pandas as pd
+    >>> import gacvmodels as gm
     >>> months = pd.period_range("2020-02", periods=3, freq="M")
-    >>> lockdown = Outlier("2020-03", "temporary")
+    >>> lockdown = gm.Outlier("2020-03", "temporary")
     >>> lockdown.in_sample(months)
              temporary.2020-03
     2020-02                0.0
