@@ -85,10 +85,10 @@ class Cycle(Summarised):
         self._values, self._errors = smoother.estimate(
             split.filtered(*filters), np.zeros(model.design.shape)
         )
-        adjusted = smoother.estimate(split.target("adjusted"), model.columns("adjusted")).values
+        adjusted = smoother.values(split.target("adjusted"), model.columns("adjusted"))
         if model.log:
-            seasonal = smoother.estimate(split.target("seasonal"), model.columns("seasonal"))
-            adjusted = adjusted + log_mean(seasonal.values)
+            seasonal = smoother.values(split.target("seasonal"), model.columns("seasonal"))
+            adjusted = adjusted + log_mean(seasonal)
         self._trend = adjusted - self._values
 
     @property

@@ -102,6 +102,14 @@ class Smoother:
         errors[self._holes] -= step[count:]
         return model.coefficients + self._sigma * step[:count], errors
 
+    def values(self, target: Target, columns: Array) -> Array:
+        """Estimate a target plus some `columns` of the design, without standard errors."""
+        return self._values(target, columns, self._cross_covariances(target.cross))
+
+    def _values(self, target: Target, columns: Array, cross: Array) -> Array:
+        smoothed = self._smooth(self._errors[None], target, cross)[0]
+        return self._sigma * smoothed + columns @ self.coefficients
+
     def estimate(self, target: Target, columns: Array, lag: int = 0) -> Estimate:
         """Estimate a target plus some `columns` of the design, or its change over `lag` rows."""
 
@@ -109,8 +117,7 @@ class Smoother:
             return levels[..., lag:] - levels[..., :-lag] if lag else levels
 
         cross, count = self._cross_covariances(target.cross), self._design.shape[1]
-        smoothed = self._smooth(self._errors[None], target, cross)[0]
-        values = changes(self._sigma * smoothed + columns @ self.coefficients)
+        values = changes(self._values(target, columns, cross))
         variances = self._variances(target, cross, lag)
         # The errors of the coefficients and of the holes are uncorrelated with the projection's.
         size = max(_BATCH // self._nobs, 1)
