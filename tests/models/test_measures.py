@@ -369,12 +369,15 @@ def covers(res, truth):
 def test_intervals_cover(mc, design):
     spectrum, model = DESIGNS[design]
     truth = truths(spectrum)
-    hits = mc.run(
-        lambda: covers(model(spectrum.simulate(500, rng=mc.rng)).fit(), truth),
-        replications=1000 if design.startswith("estimated") else 1500,
-    )
-    persistence = 3
-    if design == "estimated power" and hits[:, persistence].mean() > 0.97:
+
+    def trial():
+        return covers(model(spectrum.simulate(500, rng=mc.rng)).fit(), truth)
+
+    if design != "estimated power":
+        mc.coverage(trial, 1000 if design.startswith("estimated") else 1500, (0.92, 0.97))
+        return
+    hits, persistence = mc.run(trial, 1000), 3
+    if hits[:, persistence].mean() > 0.97:
         check_rates(np.delete(hits, persistence, axis=1), (0.92, 0.97))
         pytest.xfail(f"The persistence is covered {hits[:, persistence].mean():.1%} of the time.")
     check_rates(hits, (0.92, 0.97))
