@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.signal import lfilter
-from statsmodels.datasets import co2, elec_equip
+from statsmodels.datasets import co2, elec_equip, macrodata, sunspots
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 from timing import arma, compare, published
@@ -48,7 +48,8 @@ def against_sarimax():
     equipment = np.log(elec_equip.load_pandas().data.squeeze().to_numpy())
     air = np.log(published("air_passengers", np.exp(equipment[:144])))
     weekly, growth = co2.load_pandas().data["co2"], np.diff(equipment)
-    small = arma(200)
+    small, spots = arma(200), sunspots.load_pandas().data["SUNACTIVITY"].to_numpy()
+    output = np.log(macrodata.load_pandas().data["realgdp"].to_numpy())
     compare(
         {
             "airline, 144 months / SARIMAX": (
@@ -66,6 +67,22 @@ def against_sarimax():
             "ARMA(2, 2) of the same series / ARIMA": (
                 lambda: exact(small, 2, lam=-1, ma=2),
                 lambda: ARIMA(small, order=(2, 0, 2)).fit(),
+            ),
+            "ARMA(2, 2), sunspots / ARIMA": (
+                lambda: exact(spots, 2, lam=-1, ma=2),
+                lambda: ARIMA(spots, order=(2, 0, 2)).fit(),
+            ),
+            "ARIMA(2, 1, 2) with drift, log GDP / ARIMA": (
+                lambda: exact(output, 2, lam=-1, ma=2, diff=1, trend="c"),
+                lambda: ARIMA(output, order=(2, 1, 2), trend="t").fit(),
+            ),
+            "the same without the drift / ARIMA": (
+                lambda: exact(output, 2, lam=-1, ma=2, diff=1),
+                lambda: ARIMA(output, order=(2, 1, 2)).fit(),
+            ),
+            "backtest of the airline model, 48 origins / with SARIMAX": (
+                lambda: gm.backtest(air, {"ours": lambda y: airline(y, 12)}, start=96),
+                lambda: gm.backtest(air, {"theirs": lambda y: sarimax_airline(y, 12)}, start=96),
             ),
             "airline with both links estimated / SARIMAX": (
                 lambda: exact(air, 1, diff=1, seasonal=gm.Seasonal(12, diff=1)),

@@ -303,19 +303,21 @@ class Specification(Stored):
         return -1 / self.blocks[0].lam if self.yule_walker else 1.0
 
     def terms(self, shape: Array) -> list[Term]:
-        """Return each block's term at a shape vector."""
+        """Return each block's term at a shape vector, or at rows of them that share their links."""
         return [
             Term(
-                self._unit * shape[block.coefficients],
-                block.lam if block.link is None else float(shape[block.link]),
+                self._unit * shape[..., block.coefficients],
+                block.lam if block.link is None else shape.item(block.link),
                 block.period,
             )
             for block in self.blocks
         ]
 
-    def memory_at(self, shape: Array) -> float:
-        """Return d at a shape vector."""
-        return float(shape[self.memory]) if self.d is None else self.d
+    def memory_at(self, shape: Array) -> Any:
+        """Return d at a shape vector. Rows of them give a column, if d is estimated."""
+        if self.d is not None:
+            return self.d
+        return float(shape[self.memory]) if shape.ndim == 1 else shape[:, self.memory, None]
 
     def shape(self, terms: list[Term], d: float) -> Array:
         """Return the shape vector of some terms. Coefficients that a term lacks are zero."""
@@ -370,12 +372,12 @@ class Specification(Stored):
             return CepstralSpectrum(term.a, term.lam, parameters.sigma2)
         return ModelSpectrum(parameters.sigma2, parameters.terms, parameters.d)
 
-    def log_gain(self, terms: list[Term], d: float, freq: Array) -> Array:
-        """Return ln(2πf / σ²)."""
-        logs = d * derivatives.memory_slope(freq) if d else np.zeros(freq.size)
+    def log_gain(self, terms: list[Term], d: float | Array, freq: Array) -> Array:
+        """Return ln(2πf / σ²), with a row for each model if the terms hold rows."""
+        logs = d * derivatives.memory_slope(freq) if np.any(d) else np.zeros(freq.size)
         for a, lam, period in terms:
             total = lag_sum(a, period * freq)
-            logs += log_gain(total.real, total.imag, lam)
+            logs = logs + log_gain(total.real, total.imag, lam)
         return logs
 
     def _rows(self, block: Block) -> list[int]:
@@ -384,8 +386,8 @@ class Specification(Stored):
         return rows if block.link is None else [*rows, block.link + 1]
 
     def jacobian(self, terms: list[Term], freq: Array) -> Array:
-        """Return ∂ ln f, with a row for each spectral parameter."""
-        rows = np.empty((self.shape_size + 1, freq.size))
+        """Return ∂ ln f. The axes are the spectral parameters, any rows of models, and `freq`."""
+        rows = np.empty((self.shape_size + 1, *terms[0].a.shape[:-1], freq.size))
         rows[self.scale] = 1.0
         for block, (a, lam, period) in zip(self.blocks, terms, strict=True):
             own = derivatives.jacobian(a, lam, period * freq, block.link is not None)
@@ -395,6 +397,10 @@ class Specification(Stored):
         if self.d is None:
             rows[self.memory] = derivatives.memory_slope(freq)
         return rows
+
+    def shape_jacobian(self, terms: list[Term], freq: Array) -> Array:
+        """Return the `jacobian` without the entry for σ²."""
+        return self.jacobian(terms, freq)[np.arange(self.shape_size + 1) != self.scale]
 
     def curvature(self, terms: list[Term], freq: Array, weights: Array) -> Array:
         """Return ``Σ weights ∂² ln f`` in the spectral parameters."""

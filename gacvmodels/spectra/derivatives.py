@@ -10,6 +10,7 @@ from gacvmodels.spectra.factors import lag_sum
 
 #: The power series of h(x) = ln(1 + x) / x, which is exact for |x| below the radius.
 _SERIES, _RADIUS = (-1.0) ** np.arange(14) / np.arange(1, 15), 0.03
+_DERIVED_SERIES = {degree: polynomial.polyder(_SERIES, degree) for degree in (1, 2)}
 
 
 def link_derivative(total: Array, lam: float, degree: int) -> Array:
@@ -17,9 +18,13 @@ def link_derivative(total: Array, lam: float, degree: int) -> Array:
     x = lam * total
     small = np.abs(x) < _RADIUS
     safe = np.where(small, 1.0, x)
-    slope = (1 / (1 + safe) - np.log(1 + safe) / safe) / safe
-    value = slope if degree == 1 else -(1 / (1 + safe) ** 2 + 2 * slope) / safe
-    value[small] = polynomial.polyval(x[small], polynomial.polyder(_SERIES, degree))
+    b = 1 + safe
+    # NumPy's complex logarithm is several times slower than its two real parts.
+    log_b = np.log(np.abs(b)) + 1j * np.angle(b)
+    slope = (1 / b - log_b / safe) / safe
+    value = slope if degree == 1 else -(1 / b**2 + 2 * slope) / safe
+    if small.any():
+        value[small] = polynomial.polyval(x[small], _DERIVED_SERIES[degree])
     return 2 * (total ** (degree + 1) * value).real
 
 
@@ -29,12 +34,11 @@ def link_slope(a: Array, lam: float, freq: Array) -> Array:
 
 
 def jacobian(a: Array, lam: float, freq: Array, link: bool) -> Array:
-    """Return ∂G with a row for each of ``a_1 … a_K`` and, if `link`, a last one for λ."""
-    rows = np.empty((a.size + link, freq.size))
-    z = np.exp(-1j * freq)
-    total = z * polynomial.polyval(z, a) if a.size else np.zeros_like(z)
+    """Return ∂G by each of ``a_1 … a_K`` and, if `link`, lastly by λ, along the first axis."""
+    order, total, z = a.shape[-1], lag_sum(a, freq), np.exp(-1j * freq)
+    rows = np.empty((order + link, *total.shape))
     term = 2 / (1 + lam * total)
-    for row in rows[: a.size]:
+    for row in rows[:order]:
         term *= z
         row[:] = term.real
     if link:

@@ -43,11 +43,11 @@ def log_gain(real: Array, imag: Array, lam: float) -> Array:
 
 
 def lag_sum(a: Array, freq: Array) -> Array:
-    """Return A = Σ a_k exp(-ikω), k from 1."""
-    total = np.zeros(np.shape(freq), dtype=complex)
+    """Return A = Σ a_k exp(-ikω), k from 1, for some coefficients or for each row of them."""
+    total = np.zeros(a.shape[:-1] + np.shape(freq), dtype=complex)
     if a.size:
         z = np.exp(-1j * freq)
-        for coefficient in a[::-1]:
+        for coefficient in (a if a.ndim == 1 else a.T[..., None])[::-1]:
             total += coefficient
             total *= z
     return total

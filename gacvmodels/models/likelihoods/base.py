@@ -130,6 +130,11 @@ class Likelihood(Stored, ABC):
     def pilot(self) -> WhittleObjective:
         """Whittle's loss, which is quick enough to search from many starts."""
 
+    @property
+    def mean_in_spectrum(self) -> bool:
+        """Whether the spectrum has to explain a mean, to which the `pilot` is blind."""
+        return False
+
     @abstractmethod
     def llf(self, loss: Any) -> Any:
         """Return the log-likelihood for a value of the loss. It is in the data's own units."""

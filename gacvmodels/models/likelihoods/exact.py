@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
@@ -56,15 +57,19 @@ class ExactObjective:
         self.nobs = rows.shape[1]
         self._count = self.nobs - data.holes.size
 
-    def evaluate(self, shape: Array) -> Trial:
-        """Return the loss, which is infinite where the model is not valid."""
+    def evaluate(self, shapes: Array) -> Trial:
+        """Return the loss of each row, which is infinite where the model is not valid."""
+        losses, gradients = zip(*map(self._evaluate_one, shapes), strict=True)
+        return Trial(np.array(losses), lambda rows: np.array([gradients[row]() for row in rows]))
+
+    def _evaluate_one(self, shape: Array) -> tuple[float, Callable[[], Array]]:
         try:
             density = Gaussian(self.specification, shape, self._rows, self._data)
             weights = density.least_squares()
             variance = density.squares(weights) / self._count
             loss = (self._count * math.log(variance) + density.log_det) / 2
         except (ValueError, np.linalg.LinAlgError):
-            return Trial(math.inf, lambda: np.zeros(shape.size))
+            return math.inf, lambda: np.zeros(shape.size)
 
         def gradient() -> Array:
             try:
@@ -72,7 +77,7 @@ class ExactObjective:
             except ValueError:  # beside a pole; the descent then stops, unconverged
                 return np.full(shape.size, np.nan)
 
-        return Trial(loss, gradient)
+        return loss, gradient
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,6 +179,13 @@ class ExactLikelihood(Likelihood):
     def pilot(self) -> WhittleObjective:
         """Whittle's loss for the residuals of least squares, with the holes filled."""
         return WhittleObjective(self.specification, self.periodogram_of(self.coordinates.rows[-1]))
+
+    @property
+    def mean_in_spectrum(self) -> bool:
+        """Whether the residuals keep a mean that outweighs their three slowest cycles."""
+        residuals, ordinates = self.coordinates.rows[-1], self.pilot.periodogram.ordinates
+        slowest = ordinates[:3].sum() * residuals.var()
+        return bool(residuals.size * residuals.mean() ** 2 > slowest)
 
     def llf(self, loss: Any) -> Any:
         """Return the log-likelihood for a value of the loss."""

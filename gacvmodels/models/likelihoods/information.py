@@ -67,17 +67,16 @@ def with_kurtosis(root: Array, row: int, excess: float, nobs: int) -> Array:
 
 def damped(term: Term, factor: float) -> Term:
     """Return a term whose inverse roots are multiplied by `factor`."""
-    return Term(term.a * factor ** np.arange(1, term.a.size + 1), term.lam, term.period)
+    return Term(term.a * factor ** np.arange(1, term.a.shape[-1] + 1), term.lam, term.period)
 
 
 def curvature_guess(specification: Specification, shape: Array, nobs: int) -> Array:
     """Return Whittle's information about the shape vector, as a positive definite matrix.
 
     Roots are first drawn in by as much as the sample can resolve, so that no single frequency
-    beside one of them dominates.
+    beside one of them dominates. Rows of shape vectors give a stack of matrices.
     """
     terms = [damped(t, max(1 - 2 * t.period / nobs, 0.5)) for t in specification.terms(shape)]
-    rows = specification.jacobian(terms, fourier_frequencies(nobs))
-    rows = np.delete(rows, specification.scale, axis=0)
-    information = rows @ rows.T
-    return information + np.diag(1e-8 * np.diag(information) + _RIDGE)
+    rows = np.moveaxis(specification.shape_jacobian(terms, fourier_frequencies(nobs)), 0, -2)
+    information, identity = rows @ rows.swapaxes(-1, -2), np.eye(shape.shape[-1])
+    return information + identity * (1e-8 * information + _RIDGE)

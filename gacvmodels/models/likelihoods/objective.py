@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
@@ -14,10 +13,10 @@ from gacvmodels.models.specification import Specification
 
 
 class Trial(NamedTuple):
-    """The loss at a shape vector, and a function that gives its gradient there."""
+    """The loss at each row of shape vectors, and a function that gives some rows' gradients."""
 
-    loss: float
-    gradient: Callable[[], Array]
+    loss: Array
+    gradient: Callable[[Array], Array]
 
 
 class Objective(Protocol):
@@ -28,8 +27,8 @@ class Objective(Protocol):
     #: The largest modulus that an inverse root of a factor with a negative link may have.
     max_radius: float
 
-    def evaluate(self, shape: Array) -> Trial:
-        """Return the loss, which is infinite where the model is not valid."""
+    def evaluate(self, shapes: Array) -> Trial:
+        """Return the loss of rows that share their links; infinite where a model is not valid."""
 
 
 class WhittleObjective:
@@ -42,22 +41,22 @@ class WhittleObjective:
         self.nobs, self._freq = periodogram.nobs, periodogram.frequencies
 
     def whitened(self, shape: Array) -> tuple[Array, Array]:
-        """Return ln g and u/g."""
+        """Return ln g and u/g, for a shape vector or for rows of them."""
         spec = self.specification
         with np.errstate(all="ignore"):
             logs = spec.log_gain(spec.terms(shape), spec.memory_at(shape), self._freq)
             return logs, self.periodogram.ordinates * np.exp(-logs)
 
-    def evaluate(self, shape: Array) -> Trial:
-        """Return the loss, which is infinite where the model is not valid."""
+    def evaluate(self, shapes: Array) -> Trial:
+        """Return the loss of rows that share their links; infinite where a model is not valid."""
         spec = self.specification
-        logs, ratios = self.whitened(shape)
+        logs, ratios = self.whitened(shapes)
         with np.errstate(all="ignore"):
-            scale = ratios.mean()
-            loss = float(ratios.size * np.log(scale) + logs.sum())
+            scale = ratios.mean(axis=1)
+            loss = ratios.shape[1] * np.log(scale) + logs.sum(axis=1)
 
-        def gradient() -> Array:
-            scores = spec.jacobian(spec.terms(shape), self._freq)
-            return np.delete(scores @ (1 - ratios / scale), spec.scale)
+        def gradient(rows: Array) -> Array:
+            scores = spec.shape_jacobian(spec.terms(shapes[rows]), self._freq)
+            return np.einsum("prj,rj->rp", scores, 1 - ratios[rows] / scale[rows, None])
 
-        return Trial(loss if math.isfinite(loss) else math.inf, gradient)
+        return Trial(np.where(np.isfinite(loss), loss, np.inf), gradient)

@@ -2,26 +2,37 @@
 
 The coefficients are unconstrained. A root that leaves the unit disc is reflected back at no cost,
 so a moving-average unit root is an ordinary stationary point.
+
+Several starts descend in step, one in each row of every array. On a short series the time goes to
+calling NumPy rather than to arithmetic, so a dozen rows cost little more than one.
 """
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from gacvmodels.core.numerics import polynomials
 from gacvmodels.core.typing import Array
 from gacvmodels.models.likelihoods.information import curvature_guess, damped
-from gacvmodels.models.likelihoods.objective import Objective, Trial
+from gacvmodels.models.likelihoods.objective import Objective
 from gacvmodels.models.optimise.one_factor.newton import minimum_phase
 from gacvmodels.spectra.autocovariance import radius
 from gacvmodels.spectra.factors import Term
 
 #: The descent stops when a Newton step would gain half of this in log-likelihood.
 TOLERANCE = 1e-9
+#: The same for a start that another has beaten, which need only be ranked.
+RANKING = 1e-4
+#: Losses closer than this belong to the same maximum.
+SAME = 1e-4
 #: No parameter moves further in one step.
 _LONGEST_STEP = 0.5
+#: A step that does not lower the loss is quartered, at most this many times.
+_MOST_RETRIES = 12
+#: The most rows times observations that descend at once, which bounds the memory.
+_BATCH = 2**15
 
 
 class Minimum(NamedTuple):
@@ -46,96 +57,150 @@ class Bounds(NamedTuple):
         return Bounds(low, high)
 
 
-class _Step(NamedTuple):
-    """Where a line search ended. It is not `straight` if a root had to be moved."""
+def distinct(minima: list[Minimum]) -> list[Minimum]:
+    """Return the minima from the best, less those that repeat a better one."""
+    ranked = sorted(minima, key=lambda found: found.loss - SAME * found.converged)
+    kept = ranked[:1]
+    for found in ranked[1:]:
+        if found.loss > kept[-1].loss + 10 * SAME:
+            kept.append(found)
+    return kept
 
-    shape: Array
-    trial: Trial
-    straight: bool
 
-
-def admissible(objective: Objective, shape: Array) -> Array:
-    """Reflect the roots into the unit disc, and hold peaks to the objective's limit."""
-    spec, terms = objective.specification, []
-    for a, lam, period in spec.terms(shape):
-        term = Term(minimum_phase(a[None], np.array([lam]))[0], lam, period)
-        if lam < 0 and abs(lam) * np.abs(a).sum() > objective.max_radius:
-            term = damped(term, min(objective.max_radius / radius(term), 1.0))
-        terms.append(term)
-    return spec.shape(terms, spec.memory_at(shape))
+def admissible(objective: Objective, shapes: Array) -> Array:
+    """Reflect the roots of each row into the unit disc, and hold peaks to the objective's limit."""
+    spec, shapes = objective.specification, shapes.copy()
+    for number, (a, lam, period) in enumerate(spec.terms(shapes)):
+        limit = objective.max_radius if lam < 0 else 1.0
+        if not a.size or abs(lam) * np.abs(a).sum(axis=1).max() < limit:
+            continue
+        for row in np.flatnonzero(~polynomials.is_inside(lam * a, limit)):
+            term = Term(minimum_phase(a[row][None], np.array([lam]))[0], lam, period)
+            terms = spec.terms(shapes[row])
+            terms[number] = damped(term, min(limit / radius(term), 1.0)) if limit < 1 else term
+            shapes[row] = spec.shape(terms, spec.memory_at(shapes[row]))
+    return shapes
 
 
 def descend(
     objective: Objective, start: Array, bounds: Bounds, maxiter: int, tolerance: float = TOLERANCE
 ) -> Minimum:
     """Run BFGS from `start`, beginning with the information as the curvature."""
-    spec = objective.specification
-    shape = admissible(objective, start.clip(*bounds))
-    trial = objective.evaluate(shape)
-    if math.isinf(trial.loss) or not shape.size:
-        return Minimum(shape, trial.loss, not shape.size)
-    loss, gradient = trial.loss, trial.gradient()
-    curvature, updated = curvature_guess(spec, shape, objective.nobs), False
-    for _ in range(maxiter):
-        step = _newton_step(shape, gradient, curvature, bounds)
-        decrement = -gradient @ step
-        if decrement < tolerance:
-            return Minimum(shape, loss, True)
-        found = _line_search(objective, shape, loss, gradient, step, bounds)
-        if found is None:
-            if not updated:
-                # A line search that fails this near a minimum has met the loss's rounding error.
-                return Minimum(shape, loss, bool(decrement < 1e-3))
-            curvature, updated = curvature_guess(spec, shape, objective.nobs), False
-            continue
-        slope = found.trial.gradient()
-        if found.straight:
-            curvature, updated = _bfgs(curvature, found.shape - shape, slope - gradient), True
-        else:
-            curvature, updated = curvature_guess(spec, found.shape, objective.nobs), False
-        shape, loss, gradient = found.shape, found.trial.loss, slope
-    return Minimum(shape, loss, False)
+    return descend_all(objective, start[None], bounds, maxiter, tolerance)[0]
 
 
-def _newton_step(shape: Array, gradient: Array, curvature: Array, bounds: Bounds) -> Array:
-    """Return the step in the entries that do not press against a bound."""
-    at_low, at_high = shape <= bounds.low, shape >= bounds.high
+def descend_all(
+    objective: Objective, starts: Array, bounds: Bounds, maxiter: int, tolerance: float
+) -> list[Minimum]:
+    """Descend from each row of `starts`. If there are several, `bounds` must hold every link.
+
+    Only the lowest is sure to meet the `tolerance`.
+    """
+    size = max(_BATCH // objective.nobs, 1)
+    minima = []
+    for first in range(0, len(starts), size):
+        minima += _Descent(objective, starts[first : first + size], bounds).run(maxiter, tolerance)
+    return minima
+
+
+class _Descent:
+    """The state of BFGS, with a row for each start. In each round, each row tries one point."""
+
+    def __init__(self, objective: Objective, starts: Array, bounds: Bounds) -> None:
+        self.objective, self.bounds = objective, bounds
+        self.shapes = admissible(objective, starts.clip(*bounds))
+        trial = objective.evaluate(self.shapes)
+        count, size = starts.shape
+        self.loss, self.gradient = trial.loss, np.zeros((count, size))
+        self.curvature = np.zeros((count, size, size))
+        #: Whether BFGS has changed the curvature since it was last guessed.
+        self.updated = np.zeros(count, dtype=bool)
+        #: The number of steps taken, and of failures of the present one.
+        self.steps, self.retries = np.zeros((2, count), dtype=int)
+        self.converged = np.full(count, size == 0)
+        self.active = np.isfinite(self.loss) & ~self.converged
+        if (rows := np.flatnonzero(self.active)).size:
+            self.gradient[rows] = trial.gradient(rows)
+            self._guess_curvature(rows)
+
+    def run(self, maxiter: int, tolerance: float) -> list[Minimum]:
+        while (rows := np.flatnonzero(self.active)).size:
+            gradient = self.gradient[rows]
+            step = _newton_step(self.shapes[rows], gradient, self.curvature[rows], self.bounds)
+            decrement = -(gradient * step).sum(axis=1)
+            beaten = self.loss[rows] > self.loss.min()
+            done = decrement < np.where(beaten, max(tolerance, RANKING), tolerance)
+            stuck = self.retries[rows] == _MOST_RETRIES
+            # A line search that fails this near a minimum has met the loss's rounding error.
+            self.converged[rows] = done | (stuck & (decrement < 1e-3))
+            going = ~(done | stuck) & np.isfinite(decrement) & (self.steps[rows] < maxiter)
+            self.active[rows] = going
+            if going.any():
+                self._try(rows[going], step[going])
+        found = zip(self.shapes, self.loss.tolist(), self.converged.tolist(), strict=True)
+        return [Minimum(*minimum) for minimum in found]
+
+    def _try(self, rows: Array, step: Array) -> None:
+        """Move the rows whose step lowers the loss enough, and count a failure for the others."""
+        shapes = self.shapes[rows]
+        size = np.minimum(1.0, _LONGEST_STEP / np.abs(step).max(axis=1)) / 4 ** self.retries[rows]
+        moved = (shapes + size[:, None] * step).clip(*self.bounds)
+        inside = admissible(self.objective, moved)
+        trial = self.objective.evaluate(inside)
+        expected = np.minimum((self.gradient[rows] * (moved - shapes)).sum(axis=1), 0.0)
+        lower = trial.loss < self.loss[rows] + 1e-4 * expected
+        if lower.any():
+            straight = (inside == moved).all(axis=1)[lower]
+            gradient = trial.gradient(np.flatnonzero(lower))
+            self._move(rows[lower], inside[lower], trial.loss[lower], gradient, straight)
+        if not lower.all():
+            failed = rows[~lower]
+            self.retries[failed] += 1
+            # The updates may have spoilt the curvature, so the guess has one more chance.
+            spoilt = (self.retries[failed] == _MOST_RETRIES) & self.updated[failed]
+            self._guess_curvature(failed[spoilt])
+
+    def _move(
+        self, rows: Array, shapes: Array, loss: Array, gradient: Array, straight: Array
+    ) -> None:
+        """Accept some points. The way to one was not `straight` if a root had to be moved."""
+        step, change = shapes - self.shapes[rows], gradient - self.gradient[rows]
+        self.curvature[rows] = _bfgs(self.curvature[rows], step, change)
+        self.shapes[rows], self.loss[rows], self.gradient[rows] = shapes, loss, gradient
+        self.updated[rows], self.retries[rows] = True, 0
+        self.steps[rows] += 1
+        self._guess_curvature(rows[~straight])
+
+    def _guess_curvature(self, rows: Array) -> None:
+        if rows.size:
+            spec, nobs = self.objective.specification, self.objective.nobs
+            self.curvature[rows] = curvature_guess(spec, self.shapes[rows], nobs)
+            self.updated[rows], self.retries[rows] = False, 0
+
+
+def _newton_step(shapes: Array, gradient: Array, curvature: Array, bounds: Bounds) -> Array:
+    """Return each row's step in the entries that do not press against a bound."""
+    at_low, at_high = shapes <= bounds.low, shapes >= bounds.high
     free = ~((at_low & (gradient >= 0)) | (at_high & (gradient <= 0)))
     while True:
-        step = np.zeros(shape.size)
-        step[free] = -np.linalg.solve(curvature[np.ix_(free, free)], gradient[free])
+        system = np.where(free[:, None] & free[..., None], curvature, np.eye(shapes.shape[1]))
+        step = -np.linalg.solve(system, np.where(free, gradient, 0.0)[..., None])[..., 0]
         outward = (at_low & (step < 0)) | (at_high & (step > 0))
         if not outward.any():
             return step
         free &= ~outward
 
 
-def _line_search(
-    objective: Objective, shape: Array, loss: float, gradient: Array, step: Array, bounds: Bounds
-) -> _Step | None:
-    """Shorten a step until it lowers the loss enough; return None if none does."""
-    if not np.isfinite(step).all():
-        return None
-    size = min(1.0, _LONGEST_STEP / np.abs(step).max())
-    for _ in range(12):
-        moved = (shape + size * step).clip(*bounds)
-        inside = admissible(objective, moved)
-        trial = objective.evaluate(inside)
-        if trial.loss < loss + 1e-4 * min(gradient @ (moved - shape), 0.0):
-            return _Step(inside, trial, np.array_equal(inside, moved))
-        size /= 4
-    return None
-
-
 def _bfgs(curvature: Array, step: Array, change: Array) -> Array:
-    """Update the curvature, with Powell's damping to keep it positive definite."""
-    expected = curvature @ step
-    along, seen = step @ expected, step @ change
-    if seen < 0.2 * along:
-        share = 0.8 * along / (along - seen)
+    """Update each row's curvature, with Powell's damping to keep it positive definite."""
+    step, change = step[..., None], change[..., None]
+    expected, across = curvature @ step, step.swapaxes(1, 2)
+    along, seen = across @ expected, across @ change
+    with np.errstate(all="ignore"):  # a step that was all reflected away is zero
+        share = 0.8 * along / np.maximum(along - seen, 0.8 * along)
         change = share * change + (1 - share) * expected
-    return (
-        curvature
-        - np.outer(expected, expected) / along
-        + np.outer(change, change) / (step @ change)
-    )
+        return (
+            curvature
+            - expected * expected.swapaxes(1, 2) / along
+            + change * change.swapaxes(1, 2) / (across @ change)
+        )

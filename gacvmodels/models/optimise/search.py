@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -20,10 +20,18 @@ from gacvmodels.core.progress import track
 from gacvmodels.core.typing import Array
 from gacvmodels.models.likelihoods.base import Likelihood
 from gacvmodels.models.likelihoods.information import damped
-from gacvmodels.models.optimise.descent import TOLERANCE, Bounds, Minimum, descend
+from gacvmodels.models.optimise.descent import (
+    SAME,
+    TOLERANCE,
+    Bounds,
+    Minimum,
+    descend,
+    descend_all,
+    distinct,
+)
 from gacvmodels.models.optimise.one_factor.link import Path
-from gacvmodels.models.optimise.one_factor.loss import WhittleLoss
-from gacvmodels.models.optimise.one_factor.maxima import search_one, transported
+from gacvmodels.models.optimise.one_factor.maxima import transported
+from gacvmodels.models.optimise.pilot_search import mimicking_mean, pilot_minima
 from gacvmodels.spectra.autocovariance import radius
 from gacvmodels.spectra.factors import Term
 
@@ -31,8 +39,6 @@ from gacvmodels.spectra.factors import Term
 MAX_MEMORY = 0.499
 #: The spacing of the links on a profile.
 LINK_STEP = 0.25
-#: Losses closer than this belong to the same maximum.
-_SAME = 1e-4
 #: Minima of Whittle's loss this near its best, and no more of them, start the likelihood proper.
 _PROMISING, _MOST_STARTS = 5.0, 4
 _ROUGH = 1e-6
@@ -66,6 +72,9 @@ class Search:
             low[spec.memory], high[spec.memory] = -MAX_MEMORY, MAX_MEMORY
         self._bounds = Bounds(low, high)
 
+    def _loss(self, shape: Array) -> float:
+        return float(self.likelihood.objective.evaluate(shape[None]).loss[0])
+
     def descend(self, start: Array, held: dict[int, float], tolerance: float = _ROUGH) -> Minimum:
         """Descend with some links held, from a start that is first carried over to those links."""
         spec, bounds = self._spec, self._bounds.holding(held)
@@ -86,23 +95,26 @@ class Search:
 
     def at_links(self, held: dict[int, float]) -> Minimum:
         """Return the best minimum from scratch, with every estimated link held at a value."""
-        pilot, bounds = self.likelihood.pilot, self._bounds.holding(held)
+        objective, pilot = self.likelihood.objective, self.likelihood.pilot
+        bounds = self._bounds.holding(held)
         flat = np.zeros(self._spec.shape_size).clip(*bounds)
-        first = descend(pilot, flat, bounds, self.maxiter, 1e-4)
-        others = self._other_starts(flat, first.shape)
-        minima = _distinct(
-            [first, *(descend(pilot, x, bounds, self.maxiter, 1e-4) for x in others)]
-        )
+        minima = pilot_minima(pilot, flat, bounds, self.maxiter)
         starts = [found.shape for found in minima if found.loss <= minima[0].loss + _PROMISING]
         starts = starts[:_MOST_STARTS]
-        if self.likelihood.objective is not pilot:
+        if objective is not pilot:
             starts = [self._inside(shape) for shape in starts]
             # In a short sample the periodogram is a poor guide.
             if pilot.nobs < 30 * self._spec.scale:
                 starts.append(flat)
-        if len(starts) > 1:
-            starts = [_distinct([self.descend(start, held, 1e-4) for start in starts])[0].shape]
-        return self._or_unit_root(self.descend(starts[0], held, TOLERANCE), held)
+        if self.likelihood.mean_in_spectrum:
+            starts += mimicking_mean(self._spec, flat, pilot.nobs)
+        minima = descend_all(objective, np.array(starts), bounds, self.maxiter, TOLERANCE)
+        # A start that has no finite variance needs drawing in.
+        minima = [
+            found if math.isfinite(found.loss) else self.descend(start, held, TOLERANCE)
+            for start, found in zip(starts, minima, strict=True)
+        ]
+        return self._or_unit_root(min(minima, key=lambda found: found.loss), held)
 
     def _inside(self, shape: Array) -> Array:
         """Draw roots in from the unit circle, where the exact likelihood has no slope."""
@@ -111,43 +123,6 @@ class Search:
             limit = max(1 - 2 * term.period / nobs, 0.7)
             terms.append(damped(term, min(limit / max(radius(term), 1e-9), 1.0)))
         return spec.shape(terms, spec.memory_at(shape))
-
-    def _other_starts(self, flat: Array, first: Array) -> Iterator[Array]:
-        """Yield starts for the maxima that a descent from white noise may miss."""
-        spec = self._spec
-        terms, d = spec.terms(flat), spec.memory_at(flat)
-
-        def with_roots(polynomial: list[float], *numbers: int) -> list[Term]:
-            changed = list(terms)
-            for number in numbers:
-                _, lam, period = terms[number]
-                changed[number] = Term(np.array(polynomial) / lam, lam, period)
-            return changed
-
-        rooted = [n for n, term in enumerate(terms) if term.a.size and abs(term.lam) >= 0.5]
-        # A peak and a trough that nearly cancel can stand at any frequency.
-        for one, other in itertools.combinations(rooted, 2):
-            if terms[one].period == terms[other].period and terms[one].lam * terms[other].lam < 0:
-                shared = [[-0.9], [0.9]]
-                if min(terms[one].a.size, terms[other].a.size) > 1:
-                    angles = np.pi * np.arange(1, 8) / 8
-                    shared += [[-1.8 * math.cos(angle), 0.81] for angle in angles]
-                for polynomial in shared:
-                    yield spec.shape(with_roots(polynomial, one, other), d)
-        # A real root near one can stand in for the memory, or offset it.
-        if spec.d is None:
-            for number in (number for number in rooted if terms[number].period == 1):
-                yield spec.shape(with_roots([-0.85], number), math.copysign(0.4, terms[number].lam))
-        # The main factor has local maxima of its own, which the one-factor solver knows.
-        if spec.order > 1:
-            main, *rest = spec.terms(first)
-            without_main = spec.shape([terms[0], *rest], spec.memory_at(first))
-            pilot = self.likelihood.pilot
-            ordinates = pilot.whitened(without_main)[1]
-            if np.isfinite(ordinates).all() and 2 * spec.order < ordinates.size:
-                loss = WhittleLoss(replace(pilot.periodogram, ordinates=ordinates), spec.order)
-                main = Term(search_one(loss, main.lam, progress=False), main.lam)
-                yield spec.shape([main, *rest], spec.memory_at(first))
 
     def _on_circle(self, shape: Array, number: int, least: float) -> Array | None:
         """Put the roots of a term that are beyond `least` on the unit circle, if there are any."""
@@ -165,8 +140,8 @@ class Search:
             if term.lam <= 0:
                 continue
             shape = self._on_circle(best.shape, number, max(radius(term) - 1e-6, 0.7))
-            if shape is not None and self.likelihood.objective.evaluate(shape).loss < best.loss + 1:
-                best = _distinct([best, self.descend(shape, held, TOLERANCE)])[0]
+            if shape is not None and self._loss(shape) < best.loss + 1:
+                best = distinct([best, self.descend(shape, held, TOLERANCE)])[0]
         return best
 
     def snapped(self, best: Minimum) -> Minimum:
@@ -174,7 +149,7 @@ class Search:
         for number in range(len(self._spec.blocks)):
             shape = self._on_circle(best.shape, number, 0.995)
             if shape is not None:
-                loss = self.likelihood.objective.evaluate(shape).loss
+                loss = self._loss(shape)
                 if loss < best.loss + 1e-7:
                     best = Minimum(shape, loss, best.converged)
         return best
@@ -199,7 +174,7 @@ class Search:
 
         def improves(at: int, start: Array) -> bool:
             found = self.descend(start, {position: lams[at]})
-            if found.loss < row[at].loss - _SAME:
+            if found.loss < row[at].loss - SAME:
                 row[at] = found
             return row[at] is found
 
@@ -224,7 +199,7 @@ class Search:
     ) -> tuple[Minimum, dict[str, GridPath]]:
         """Return the best minimum, and the profile of each estimated link."""
         seeds = self.anchors() + [self.descend(start, {}, TOLERANCE) for start in starts]
-        best, lams, rows = _distinct(seeds)[0], link_grid(*self.lam_bounds), {}
+        best, lams, rows = distinct(seeds)[0], link_grid(*self.lam_bounds), {}
         for name, position in self._spec.links.items():
             shapes = [best.shape, *(seed.shape for seed in seeds if seed is not best)]
             rows[name] = self.sweep(position, lams, shapes, progress)
@@ -244,16 +219,6 @@ class Search:
 def _outwards(centre: int, size: int) -> list[Iterable[tuple[int, int]]]:
     """Return the steps, each from one position to the next, from `centre` to either end."""
     return [itertools.pairwise(range(centre, -1, -1)), itertools.pairwise(range(centre, size))]
-
-
-def _distinct(minima: list[Minimum]) -> list[Minimum]:
-    """Return the minima from the best, less those that repeat a better one."""
-    ranked = sorted(minima, key=lambda found: found.loss - _SAME * found.converged)
-    kept = ranked[:1]
-    for found in ranked[1:]:
-        if found.loss > kept[-1].loss + 10 * _SAME:
-            kept.append(found)
-    return kept
 
 
 class GridPath(Path):
@@ -279,10 +244,16 @@ class GridPath(Path):
         self._best_shape, self.best_loss = best.shape, best.loss
         self.best_lam = float(best.shape[self._position])
 
+    @cached_property
+    def _solved(self) -> list[Array]:
+        """The shape vector at each link solved so far, so that a root finder starts ever nearer."""
+        return [*self.shapes, self._best_shape]
+
     def loss_near(self, lam: float) -> float:
         """Return the loss at a link, from the two nearest that are solved."""
-        solved = np.vstack([self.shapes, self._best_shape])
-        near = np.argsort(np.abs(solved[:, self._position] - lam))[:2]
         search = Search(self._likelihood, self._lam_bounds, self._maxiter)
-        held = {self._position: lam}
-        return min(search.descend(start, held, TOLERANCE).loss for start in solved[near])
+        near = sorted(self._solved, key=lambda shape: abs(shape[self._position] - lam))[:2]
+        minima = [search.descend(start, {self._position: lam}, TOLERANCE) for start in near]
+        best = min(minima, key=lambda found: found.loss)
+        self._solved.append(best.shape)
+        return best.loss
