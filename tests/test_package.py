@@ -17,8 +17,8 @@ LAYERS = {
     "core": "typing exceptions memory arguments progress storage times input numerics spectral "
     "robust",
     "profile": "inference jackknife gacf variance",
-    "models": "specification data prediction likelihoods optimise estimators decomposition base "
-    "results outliers glcm yule_walker selection migration",
+    "models": "specification arima data prediction likelihoods optimise estimators decomposition "
+    "base results outliers glcm yule_walker selection migration",
 }
 #: Files of these names play the same part in each folder that has one.
 SHARED_NAMES = {"__init__", "base", "estimators", "forecast", "plots", "results", "sample"}

@@ -11,6 +11,7 @@ from gacvmodels.core.arguments import as_bool, as_bounds, as_choice, as_int, as_
 from gacvmodels.core.robust.sandwich import as_cov_type
 from gacvmodels.core.spectral.tapers import Taper
 from gacvmodels.core.typing import Data
+from gacvmodels.models.arima.spelling import answering_arima_orders, glcm_arguments
 from gacvmodels.models.base import SpectralModel, warn_of_shifted_seasons
 from gacvmodels.models.data.dataset import ModelData, as_trend
 from gacvmodels.models.data.differencing import Differencing
@@ -75,10 +76,11 @@ class GLCM(SpectralModel):
         The order of one more factor, a moving average.
     seasonal : Seasonal or list of Seasonal, optional
         Seasonal factors and differences.
-    trend : {"n", "c", "t", "ct"}, optional
+    trend : {"n", "c", "t", "ct"} or list of int, optional
         No trend, a constant, a slope or both, in levels as in statsmodels' ARIMA: ``"t"`` after
         one difference is a drift. By default a series that is not differenced has a constant,
-        unless the regressors hold one, and a differenced series has none.
+        unless the regressors hold one, and a differenced series has none. A list has a 1 for
+        each power of time that is included, so ``[1, 0, 1]`` is a constant and a square.
     likelihood : {"whittle", "exact"}
         Whittle's is the faster on long series. The exact Gaussian likelihood is the better on
         short, seasonal or nearly integrated ones, skips missing values, and can be compared with
@@ -93,6 +95,7 @@ class GLCM(SpectralModel):
 
     See Also
     --------
+    GLCM.from_arima : Give the orders as to statsmodels' ARIMA.
     glcm_select_order : Choose `lam` and `order` together.
     auto_glcm : Choose the differences and seasonal factor too, and forecast.
     GeneralisedYuleWalker : The same spectrum, estimated by moments.
@@ -127,6 +130,7 @@ class GLCM(SpectralModel):
     {'a.L1': -0.15, 'a.S.L12': -0.53}
     """
 
+    @answering_arima_orders
     def __init__(
         self,
         endog: Data,
@@ -141,7 +145,7 @@ class GLCM(SpectralModel):
         d: float | None = 0,
         ma: int = 0,
         seasonal: Seasonal | Sequence[Seasonal] | None = None,
-        trend: str | None = None,
+        trend: str | Sequence[int] | None = None,
         likelihood: str = "whittle",
         log: bool = False,
         deterministic: Any = None,
@@ -185,6 +189,63 @@ class GLCM(SpectralModel):
         self._adopt(estimator)
 
     @classmethod
+    def from_arima(
+        cls,
+        endog: Data,
+        order: Sequence[Any] = (0, 0, 0),
+        seasonal_order: Sequence[Any] | None = (0, 0, 0, 0),
+        *,
+        exog: Data = None,
+        trend: str | Sequence[int] | None = None,
+        log: bool = False,
+        deterministic: Any = None,
+    ) -> GLCM:
+        """Build the model that statsmodels' ARIMA would, with the exact likelihood.
+
+        Parameters
+        ----------
+        endog : array_like
+            The series, in levels. It may have missing values.
+        order : tuple
+            (p, d, q): the autoregressive order, the differences and the moving average order.
+        seasonal_order : tuple
+            (P, D, Q, s): the same for the seasonal part, and its period.
+        exog : array_like, optional
+            Regressors, in levels. The model is a regression with ARIMA errors.
+        trend : {"n", "c", "t", "ct", "ctt"} or list of int, optional
+            As in ARIMA, a trend in the levels: ``"t"`` after one difference is a drift, and a list
+            has a 1 for each power of time. The default is a constant if nothing is differenced.
+        log, deterministic
+            As in `GLCM`.
+
+        Returns
+        -------
+        GLCM
+
+        Raises
+        ------
+        NotImplementedError
+            If an order is a list that skips lags, such as ``[1, 3]``.
+
+        Notes
+        -----
+        `params` have ARIMA's order and signs, and `GLCM`'s names. The summary says which are
+        autoregressive. ``fit(cov_type="robust")`` gives errors that hold when volatility changes.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import elec_equip
+        >>> y = elec_equip.load_pandas().data.squeeze()
+        >>> res = gm.GLCM.from_arima(y, (0, 1, 1), (0, 1, 1, 12), log=True).fit()
+        >>> res.params.drop("sigma2").round(2).to_dict()
+        {'a.L1': -0.15, 'a.S.L12': -0.53}
+        """
+        arguments = glcm_arguments(order, seasonal_order, trend, deterministic)
+        arguments.update(exog=exog, likelihood="exact", log=log, deterministic=deterministic)
+        return cls(endog, **arguments)
+
+    @classmethod
     def from_formula(
         cls,
         formula: str,
@@ -200,7 +261,7 @@ class GLCM(SpectralModel):
         d: float | None = 0,
         ma: int = 0,
         seasonal: Seasonal | Sequence[Seasonal] | None = None,
-        trend: str | None = None,
+        trend: str | Sequence[int] | None = None,
         likelihood: str = "whittle",
         log: bool = False,
         deterministic: Any = None,

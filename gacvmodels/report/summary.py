@@ -76,7 +76,11 @@ class Summary(sm_summary.Summary):
         Tables by title; a title may be empty.
     notes : iterable of str, optional
         Remarks, numbered at the foot.
+    unshown : iterable of str, optional
+        The titles of frames that are in ``tables`` and the CSV, but not in text, HTML or LaTeX.
     """
+
+    _unshown: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -84,8 +88,10 @@ class Summary(sm_summary.Summary):
         facts: Mapping[str, Any],
         frames: Mapping[str, pd.DataFrame] | None = None,
         notes: Iterable[str] = (),
+        unshown: Iterable[str] = (),
     ) -> None:
         super().__init__()
+        self._unshown = tuple(unshown)
         pairs = [[f"{label}:", format_value(value)] for label, value in facts.items()]
         half = (len(pairs) + 1) // 2
         rows = [a + b for a, b in zip_longest(pairs[:half], pairs[half:], fillvalue=["", ""])]
@@ -109,14 +115,18 @@ class Summary(sm_summary.Summary):
             for title, rows, headed in self._blocks
         ]
 
+    def _shown(self, tables: list[SimpleTable]) -> list[SimpleTable]:
+        return [table for table in tables if table.title not in self._unshown]
+
     def __repr__(self) -> str:
         return self.as_text()
 
     def as_text(self) -> str:
         """Return the summary as plain text."""
-        parts = [("\n" if table.title else "") + table.as_text() for table in self.tables]
+        tables = self._shown(self.tables)
+        parts = [("\n" if table.title else "") + table.as_text() for table in tables]
         # Untitled tables share a rule with the one above.
-        for position, table in enumerate(self.tables[1:], 1):
+        for position, table in enumerate(tables[1:], 1):
             if not table.title:
                 parts[position] = parts[position].partition("\n")[2]
         text = "\n".join([*parts, "", self.extra_txt or ""])
@@ -134,7 +144,7 @@ class Summary(sm_summary.Summary):
 
     def as_html(self) -> str:
         """Return the summary as HTML."""
-        parts = [table.as_html() for table in self._tables(html.escape)]
+        parts = [table.as_html() for table in self._shown(self._tables(html.escape))]
         if self._notes:
             parts.append(f"<p>{'<br/>'.join(map(html.escape, self._notes))}</p>")
         body = "\n".join(parts)
@@ -144,7 +154,7 @@ class Summary(sm_summary.Summary):
     def as_latex(self) -> str:
         """Return the summary as LaTeX, which needs the ``booktabs`` package."""
         parts = []
-        for table in self._tables(lambda text: text.translate(_LATEX)):
+        for table in self._shown(self._tables(lambda text: text.translate(_LATEX))):
             heading = [rf"\textbf{{{table.title}}}\par\smallskip"] if table.title else []
             table.title = ""
             body = table.as_latex_tabular(center=False, replacements={})

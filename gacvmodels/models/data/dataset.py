@@ -44,11 +44,22 @@ from gacvmodels.terms.collection import Terms
 
 #: The share of its size that a column keeps when differencing has removed it but for rounding.
 _REMOVED = 1e-12
+#: The letter that stands for each power of time in a trend.
+_POWERS = "ct23456"
 
 
-def as_trend(value: str | None) -> str | None:
-    """Return the name of a deterministic trend, or None for the default."""
-    return None if value is None else as_choice(value, "trend", ("n", "c", "t", "ct"))
+def as_trend(value: str | Sequence[int] | None) -> str | None:
+    """Return the letters of a deterministic trend, or None for the default."""
+    if not isinstance(value, list | tuple | np.ndarray):
+        return None if value is None else as_choice(value, "trend", ("n", "c", "t", "ct"))
+    if len(value) > len(_POWERS) or not all(
+        np.ndim(flag) == 0 and flag in (0, 1) for flag in value
+    ):
+        raise ValueError(
+            f"As a list, trend has a 0 or a 1 for each power of time from 0 to at most "
+            f"{len(_POWERS) - 1}, such as [1, 0, 1] for a constant and a square, not {value!r}."
+        )
+    return "".join(letter for letter, flag in zip(_POWERS, value, strict=False) if flag) or "n"
 
 
 def checksum(values: Array) -> int:
@@ -221,7 +232,7 @@ class ModelData(Stored):
     def names(self) -> list[str]:
         """The names of the regression coefficients in ``params``."""
         titles = {"c": "const", "t": "drift" if self.differencing.lags else "trend"}
-        trend = [titles[letter] for letter in self.trend]
+        trend = [titles.get(letter, f"trend.{letter}") for letter in self.trend]
         return [*trend, *self.deterministic.names, *self.regressors.names]
 
     def outline(self) -> Outline:
@@ -252,13 +263,13 @@ class ModelData(Stored):
 
     @cached_property
     def _trend(self) -> Terms:
-        """The constant and the slope, as a term."""
-        term = TimeTrend(self.implicit_mean or "c" in self.trend, int("t" in self.trend))
-        return (
-            Terms.of([term], self.series.index, False)
-            if self.implicit_mean or self.trend
-            else Terms()
-        )
+        """The constant and the powers of time, as a term."""
+        letters = ["c", *self.trend] if self.implicit_mean else list(self.trend)
+        if not letters:
+            return Terms()
+        powers = [_POWERS.index(letter) for letter in letters]
+        terms = Terms([TimeTrend(True, powers[-1])], {"trend": letters}, positions=powers)
+        return terms.on(self.series.index)
 
     def design_from(self, first: int, matrix: Array) -> Array:
         """Return the design from position 0 or from `nobs`, given the user's regressors there."""

@@ -10,6 +10,7 @@ import pandas as pd
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from gacvmodels.diagnostics import foreign
+from gacvmodels.models.arima.equivalent import arima_names
 from gacvmodels.models.base import SpectralModel
 from gacvmodels.models.data.dataset import checksum
 from gacvmodels.models.estimators.fitted import FittedModel
@@ -30,15 +31,36 @@ _LABELS = {
 }
 #: SARIMAX's likelihood is off by about the square of the first values over its starting variance.
 _START_ERROR = 0.1
+#: What stands for the standard error of a value that was given, as no standard error can.
+_FIXED = -1.0
 
 
 class _Column(NamedTuple):
-    """What the table shows of one fit."""
+    """What the table holds of one fit. `shown` is the `estimates` as the summary lists them."""
 
     label: str
     estimates: pd.DataFrame
+    shown: pd.DataFrame
     statistics: list[float]
     cautions: list[str]
+
+
+def _side_by_side(estimates: dict[str, pd.DataFrame]) -> list[pd.DataFrame]:
+    """Return the coefficients and their standard errors, each with a column for each fit."""
+    names = {name: None for own in estimates.values() for name in own.index}
+    last = [name for name in ("d", "sigma2") if name in names]
+    last += [name for name in names if name.partition(".")[0] == "lam"]
+    rows = [name for name in names if name not in last] + last
+    return [
+        pd.DataFrame({key: own[part].reindex(rows) for key, own in estimates.items()})
+        for part in ("coef", "std err")
+    ]
+
+
+def _in_parentheses(bse: float) -> str:
+    if np.isnan(bse):
+        return ""
+    return "(fixed)" if bse == _FIXED else f"({format_value(bse)})"
 
 
 class ModelComparison(Summarised):
@@ -50,19 +72,15 @@ class ModelComparison(Summarised):
         "statistics": "_statistics",
         "facts": "_facts",
         "notes": "_notes",
+        "shown": "_shown",
     }
+    _shown: list[pd.DataFrame] | None = None
 
     def __init__(
         self, columns: dict[str, _Column], facts: dict[str, Any], notes: list[str]
     ) -> None:
-        names = {name: None for column in columns.values() for name in column.estimates.index}
-        last = [name for name in ("d", "sigma2") if name in names]
-        last += [name for name in names if name.partition(".")[0] == "lam"]
-        rows = [name for name in names if name not in last] + last
-        self._params, self._bse = (
-            pd.DataFrame({key: own.estimates[part].reindex(rows) for key, own in columns.items()})
-            for part in ("coef", "std err")
-        )
+        self._params, self._bse = _side_by_side({key: c.estimates for key, c in columns.items()})
+        self._shown = _side_by_side({key: column.shown for key, column in columns.items()})
         statistics = {key: column.statistics for key, column in columns.items()}
         self._statistics = pd.DataFrame(statistics, index=list(_LABELS))
         cautions = [f"{key} {text}" for key, column in columns.items() for text in column.cautions]
@@ -70,7 +88,7 @@ class ModelComparison(Summarised):
 
     @property
     def params(self) -> pd.DataFrame:
-        """The estimates; missing where a model lacks the parameter."""
+        """The estimates, under each fit's own names; missing where a model lacks the parameter."""
         return self._params.copy()
 
     @property
@@ -83,12 +101,16 @@ class ModelComparison(Summarised):
         return pd.concat([self._params, self._statistics])
 
     def summary(self) -> Summary:
-        """Return the summary, with standard errors in parentheses."""
+        """Return the summary, with standard errors in parentheses.
+
+        It shows fixed links, and lists autoregressive and moving average coefficients under
+        statsmodels' names, such as ``ar.L1`` and ``ma.S.L12``.
+        """
         rows, labels = [], []
-        for name in self._params.index:
-            errors = self._bse.loc[name]
-            rows.append([format_value(value) for value in self._params.loc[name]])
-            rows.append(["" if np.isnan(bse) else f"({format_value(bse)})" for bse in errors])
+        params, errors = self._shown or (self._params, self._bse)
+        for name in params.index:
+            rows.append([format_value(value) for value in params.loc[name]])
+            rows.append([_in_parentheses(bse) for bse in errors.loc[name]])
             labels += [name, ""]
         for name, values in self._statistics.iterrows():
             decimals = 0 if name in ("nobs", "df_model") else 3
@@ -180,7 +202,25 @@ def _own_column(results: Any) -> _Column:
         searched = "its power" if fitted.specification.yule_walker else "its link"
         cautions.append(f"is flattered. {searched_note(searched)}")
     label = fitted.label.replace("GeneralisedYuleWalker", "GYW")
-    return _Column(label, estimates_table(fitted, 0.05), statistics, cautions)
+    estimates = estimates_table(fitted, 0.05)
+    return _Column(label, estimates, _as_shown(fitted, estimates), statistics, cautions)
+
+
+def _as_shown(fitted: FittedModel, estimates: pd.DataFrame) -> pd.DataFrame:
+    """Return the estimates under ARIMA's names, with the links and d that are not among them."""
+    spec = fitted.specification
+    shown = estimates[["coef", "std err"]].rename(index=arima_names(spec))
+    for block in spec.blocks:
+        if block.names and block.link_name and block.link is None:
+            name, value = (
+                ("power", -block.lam) if spec.yule_walker else (block.link_name, block.lam)
+            )
+            given = block.period > 1 or fitted.fit.link_origin == "given"
+            if name not in shown.index:  # as a regressor's
+                shown.loc[name] = [value, _FIXED if given else np.nan]
+    if spec.d and "d" not in shown.index:
+        shown.loc["d"] = [spec.d, _FIXED]
+    return shown
 
 
 def _peer_column(results: Any) -> _Column:
@@ -212,7 +252,7 @@ def _peer_column(results: Any) -> _Column:
         statistics.append(
             penalty(name, results.df_model, nobs - lost, nobs - lost) - 2 * results.llf
         )
-    return _Column(foreign.label(model), estimates, statistics, cautions)
+    return _Column(foreign.label(model), estimates, estimates, statistics, cautions)
 
 
 def _peer_differences(model: SARIMAX) -> tuple[int, ...]:

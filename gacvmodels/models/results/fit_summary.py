@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gacvmodels.models.arima.equivalent import factor_notes, familiar_name
 from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.likelihoods.exact import ExactLikelihood
@@ -49,13 +50,14 @@ def summarise(fitted: FittedModel, checks: ResidualChecks | None, alpha: float) 
     table.loc[fit.unidentified, "z"] = ""
     frames, notes = {"": table}, list(fit.notes)
 
+    # Programs find the cepstral coefficients at tables[2], but few readers want them.
+    unshown = []
     if spec.is_one_factor and not spec.yule_walker and cepstral_fits(fitted):
         title = "Generalised cepstral coefficients"
         if "lam" in spec.links:
             title += ", given lam"
         frames[title] = for_display(coefficient_table(fitted, "cepstral", alpha), alpha)
-    elif spec.is_one_factor and not spec.yule_walker:
-        notes.append("The cepstral coefficients do not fit in a float in these units.")
+        unshown.append(title)
     if checks is not None and checks.tests:
         frames["Checks of the residuals"] = checks.to_frame()
 
@@ -74,10 +76,11 @@ def summarise(fitted: FittedModel, checks: ResidualChecks | None, alpha: float) 
     # A seasonal difference leaves peaks that are no cycles, and the summary should not name them.
     if all(lag == 1 for lag in spec.differences):
         notes.append(describe_peaks(fitted, alpha))
+    notes += factor_notes(spec)
     title = "Generalised Linear Cepstral Model"
     if spec.yule_walker:
         title = "Generalised Yule-Walker Estimates"
-    return Summary(title, _facts(fitted), frames, notes)
+    return Summary(title, _facts(fitted), frames, notes, unshown)
 
 
 def _facts(fitted: FittedModel) -> dict[str, Any]:
@@ -97,7 +100,9 @@ def _model_facts(fitted: FittedModel) -> dict[str, Any]:
     spec, parameters = fitted.specification, fitted.parameters
     origin = "" if fitted.fit.link_origin == "given" else f" ({fitted.fit.link_origin})"
     lam = parameters.terms[0].lam
-    facts: dict[str, Any] = {"Order": spec.order}
+    name = familiar_name(spec)
+    facts: dict[str, Any] = {"Model": name} if name else {}
+    facts["Order"] = spec.order
     if spec.yule_walker:
         facts["Power"] = f"{-lam:.4g}{origin}"
     else:

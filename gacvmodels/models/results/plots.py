@@ -17,7 +17,7 @@ from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.identify.correlogram import RobustACF
 from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.data.holes import filled
-from gacvmodels.models.data.labels import extended_index
+from gacvmodels.models.data.labels import extended_index, locate
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.prediction.forecast import Forecast
 from gacvmodels.models.results.coefficients import density_band
@@ -200,16 +200,42 @@ def plot_forecast(
     if shown:
         drawn = np.r_[np.flatnonzero(~np.isnan(series.values))[-1], future]
     ax.plot(times[drawn], path[drawn], color="C0", label="Forecast")
-    label = f"{plots.level(alpha)} interval"
-    if mean.size == 1:  # a band would have no width
-        lower, upper = band.to_numpy().T
-        ax.vlines(times[future], lower, upper, "C0", alpha=0.3, linewidth=6, label=label)
-        ax.plot(times[future], path[future], "o", color="C0")
-    else:
-        plots.draw_band(ax, times[future], band, label)
+    _draw_intervals(ax, times[future], path[future], band, alpha)
     ax.set_ylabel(plots.plain(series.name))
     plots.legend(ax)
     return fig
+
+
+def plot_predict(
+    series: TimeSeries, prediction: Forecast, start: Any, alpha: float, ax: Axes | None
+) -> Figure:
+    """Draw the predictions from `start` on, over the observations of the same periods."""
+    mean, band = prediction.predicted_mean.to_numpy(), prediction.conf_int(alpha)
+    first = 0 if start is None else locate(series.index, start, "start")
+    stop = first + mean.size
+    fig, ax = plots.single_panel(ax)
+    if stop > series.nobs:
+        times = _forecast_axis(ax, series.index, stop - series.nobs)[first:]
+    else:
+        times = time_axis(ax, series.index)[first:stop]
+    if (observed := series.values[first:stop]).size:
+        style = {"color": "0.25", "linewidth": 1, "label": "Observed"}
+        draw_series(ax, times[: observed.size], observed, **style)
+    draw_series(ax, times, mean, color="C0", label="Prediction")
+    _draw_intervals(ax, times, mean, band, alpha)
+    ax.set_ylabel(plots.plain(series.name))
+    plots.legend(ax)
+    return fig
+
+
+def _draw_intervals(ax: Axes, times: Any, mean: Array, band: pd.DataFrame, alpha: float) -> None:
+    label = f"{plots.level(alpha)} interval"
+    if mean.size == 1:  # a band would have no width
+        lower, upper = band.to_numpy().T
+        ax.vlines(times, lower, upper, "C0", alpha=0.3, linewidth=6, label=label)
+        ax.plot(times, mean, "o", color="C0")
+    else:
+        plots.draw_band(ax, times, band, label)
 
 
 def _forecast_axis(ax: Axes, index: pd.Index, steps: int) -> Any:

@@ -1,4 +1,4 @@
-"""The checks of the residuals with which a model's summary ends."""
+"""The checks of the residuals with which a model's summary ends, and Ljung and Box's test."""
 
 from __future__ import annotations
 
@@ -12,8 +12,9 @@ import pandas as pd
 from scipy import special, stats
 from statsmodels.stats.stattools import jarque_bera
 
-from gacvmodels.core.exceptions import VolatilityWarning
-from gacvmodels.core.robust.volatility import VOLATILITY_NOTE
+from gacvmodels.core.arguments import as_bool, as_choice, as_int
+from gacvmodels.core.exceptions import VolatilityWarning, warn
+from gacvmodels.core.robust.volatility import VOLATILITY_NOTE, volatility_matters
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
 from gacvmodels.diagnostics.whitenoise import PortmanteauTest
@@ -81,3 +82,63 @@ def volatility_test(shocks: Array) -> tuple[float, int, float]:
     correlations += (nobs - lags) / (nobs * (nobs - 1))  # less their mean under independence
     statistic = float(nobs * (nobs + 2) * np.sum(correlations**2 / (nobs - lags)))
     return statistic, lags.size, float(special.chdtrc(lags.size, statistic))
+
+
+def serial_correlation(fitted: FittedModel, method: Any, df_adjust: Any, lags: Any) -> Array:
+    """Return the statistics and p-values of Ljung and Box's test, or of Box and Pierce's."""
+    method = as_choice(
+        "ljungbox" if method is None else method, "method", ("ljungbox", "boxpierce")
+    )
+    shocks, errors = fitted.forecaster.shocks, fitted.forecaster.standardised
+    adjust = as_bool(df_adjust, "df_adjust") and fitted.starts_with_fitted_data
+    spent = _lags_of_parameters(fitted) if adjust else []
+    tested = _tested_lags(fitted, lags, len(spent))
+
+    # Zeros in the holes keep the other residuals at their true distances.
+    errors = errors[np.argmin(np.isnan(errors)) :]
+    present, centred = ~np.isnan(errors), np.nan_to_num(errors - shocks.mean())
+    every, nobs = np.arange(1, tested.max() + 1), shocks.size
+    correlations = np.array([centred[lag:] @ centred[:-lag] for lag in every]) / (centred @ centred)
+    pairs = np.array([np.sum(present[lag:] & present[:-lag]) for lag in every])
+    weights = nobs + 2 if method == "ljungbox" else nobs * (1 - every / errors.size)
+    statistics = nobs * np.cumsum(weights * correlations**2 / pairs.clip(1))
+    df = np.cumsum(pairs > 0) - np.searchsorted(spent, every, side="right")
+    statistics, df = statistics[tested - 1], df[tested - 1]
+    if (df < 1).all():
+        raise ValueError(
+            f"The model's parameters leave no degree of freedom by lag {tested.max()}. Use "
+            f"lags={len(spent) + _MOST_LAGS}."
+        )
+    pvalues = np.where(df > 0, special.chdtrc(df.clip(1), statistics), np.nan)
+    if pvalues[tested.argmax()] < 0.05 and volatility_matters(shocks):
+        warn(
+            "This test assumes constant volatility, but it changes over the sample, which alone "
+            'can cause the rejection. Use test_whiteness() on a fit with cov_type="robust".',
+            VolatilityWarning,
+        )
+    return np.array([[statistics, pvalues]])
+
+
+def _lags_of_parameters(fitted: FittedModel) -> list[int]:
+    """Return, in order, the lag from which each estimated parameter takes a degree of freedom."""
+    spec = fitted.specification
+    lags = [1] * (spec.d is None)
+    for block in spec.blocks:
+        lags += [block.period * k for k in range(1, len(block.names) + 1)]
+        chosen = block.link_name == "lam" and fitted.fit.link_origin != "given"
+        if block.names and (block.link is not None or chosen):
+            # The coefficients can match a factor's first autocorrelations under any link.
+            lags.append(block.period * (len(block.names) + 1))
+    return sorted(lags)
+
+
+def _tested_lags(fitted: FittedModel, lags: Any, spent: int) -> Array:
+    """Return the lags that the argument names, or statsmodels' default if that leaves any test."""
+    nobs = fitted.forecaster.shocks.size
+    if lags is None:
+        cycles = [2 * season.period for season in fitted.specification.seasonal]
+        lags = max(min(max(cycles, default=_MOST_LAGS), nobs // 5), spent + 1)
+    chosen = [as_int(lag, "lags", 1) for lag in (lags if np.ndim(lags) else [lags])]
+    if not chosen or max(chosen) >= nobs:
+        raise ValueError(f"lags must name at least one lag, all below {nobs}, not {lags!r}.")
+    return np.array(chosen) if np.ndim(lags) else np.arange(1, chosen[0] + 1)

@@ -23,6 +23,7 @@ from gacvmodels.core.typing import Array, Axes, Data, Figure, Seed
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.diagnostics.whitenoise import PortmanteauTest
+from gacvmodels.models.arima.equivalent import roots
 from gacvmodels.models.base import SpectralModel, estimator_of, model_with, warn_of_shifted_seasons
 from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.data.extension import longer_data, other_data
@@ -35,7 +36,7 @@ from gacvmodels.models.results.coefficients import KINDS, coefficient_table, den
 from gacvmodels.models.results.fit_summary import estimates_table, summarise
 from gacvmodels.models.results.link_profile import LinkProfile
 from gacvmodels.models.results.peaks import peak_table
-from gacvmodels.models.results.residual_checks import ResidualChecks
+from gacvmodels.models.results.residual_checks import ResidualChecks, serial_correlation
 from gacvmodels.report.summary import Summarised, Summary, row_norms
 from gacvmodels.spectra.base import Spectrum
 
@@ -119,6 +120,35 @@ class SpectralResults(Summarised, LikelihoodModelResults):
     def mutual_information(self) -> float:
         """Between the past and the future, in nats; infinite on the boundary or with memory."""
         return self.spectrum.mutual_information
+
+    @property
+    def arroots(self) -> Array:
+        """The roots of the autoregressive polynomial, seasonal factors included, smallest first.
+
+        As in statsmodels, they lie outside the unit circle and leave out the differences. Every
+        link must be fixed at -1 or 1; otherwise this raises a ``ValueError``.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ar=[0.5]).simulate(500, rng=0)
+        >>> gm.GLCM.from_arima(y, (1, 0, 0)).fit().arroots.round(1)
+        array([2.1])
+        """
+        return roots(self._fitted.specification, self._fitted.parameters, "ar")
+
+    @property
+    def maroots(self) -> Array:
+        """The roots of the moving average polynomial, on the same terms as `arroots`.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ma=[0.5]).simulate(500, rng=0)
+        >>> gm.GLCM.from_arima(y, (0, 0, 1)).fit().maroots.round(1)
+        array([-2.1])
+        """
+        return roots(self._fitted.specification, self._fitted.parameters, "ma")
 
     def cov_params(
         self,
@@ -218,7 +248,15 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         Summary
-            It renders as text, HTML, LaTeX and CSV.
+            Its ``as_text()``, ``as_html()``, ``as_csv()`` and ``as_latex()`` return strings. The
+            last needs LaTeX's ``booktabs`` package.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ar=[0.5]).simulate(500, rng=0)
+        >>> "ARIMA(1,0,0)" in gm.GLCM(y, 1, lam=-1).fit().summary().as_latex()
+        True
         """
         return summarise(self._fitted, self._checks, alpha)
 
@@ -353,6 +391,40 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         PortmanteauTest
         """
         return PortmanteauTest.from_results(self, nlags=nlags, power=power)
+
+    def test_serial_correlation(
+        self, method: str | None = "ljungbox", df_adjust: bool = True, lags: Any = None
+    ) -> Array:
+        """Test the standardised residuals for serial correlation, as statsmodels' ARIMA does.
+
+        It assumes constant volatility, whatever the ``cov_type``; `test_whiteness` need not.
+
+        Parameters
+        ----------
+        method : {"ljungbox", "boxpierce"}
+            The statistic.
+        df_adjust : bool
+            Whether each estimated coefficient, link and d takes a degree of freedom, from its own
+            lag on. statsmodels' default is False, which makes the p-values too large.
+        lags : int or list of int, optional
+            The last lag, or the lags to report. The default is 10, or two seasonal cycles, but at
+            most a fifth of the sample.
+
+        Returns
+        -------
+        ndarray
+            Of shape (1, 2, lags): the statistics, then the p-values. A p-value is NaN at the
+            first lags, where no degree of freedom is left.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> y = gm.ARFIMASpectrum(ar=[0.5, 0.3]).simulate(500, rng=0)
+        >>> fits = [gm.GLCM.from_arima(y, (p, 0, 0)).fit() for p in (1, 2)]
+        >>> [bool(res.test_serial_correlation("ljungbox")[0, 1, -1] < 0.05) for res in fits]
+        [True, False]
+        """
+        return serial_correlation(self._fitted, method, df_adjust, lags)
 
     # The spectrum, which is that of the differenced errors.
 
@@ -1066,6 +1138,46 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         return plots.plot_forecast(
             self._fitted.likelihood.data.given_series, forecast, alpha, history, ax
         )
+
+    def plot_predict(
+        self,
+        start: Any = None,
+        end: Any = None,
+        *,
+        dynamic: Any = False,
+        exog: Data = None,
+        alpha: float = 0.05,
+        parameter_uncertainty: bool = False,
+        ax: Axes | None = None,
+    ) -> Figure:
+        """Plot predictions within the sample and beyond it, with their intervals and the series.
+
+        Parameters
+        ----------
+        start, end, dynamic, exog, parameter_uncertainty
+            As in `get_prediction`.
+        alpha : float
+            One minus the coverage of the band.
+        ax : Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import elec_equip
+        >>> y = elec_equip.load_pandas().data.squeeze()
+        >>> res = gm.GLCM.from_arima(y, (0, 1, 1), (0, 1, 1, 12), log=True).fit()
+        >>> figure = res.plot_predict("2012-01", "2017-12", dynamic="2015-01")
+        """
+        predicted = self.get_prediction(
+            start, end, dynamic=dynamic, exog=exog, parameter_uncertainty=parameter_uncertainty
+        )
+        series = self._fitted.likelihood.data.given_series
+        return plots.plot_predict(series, predicted, start, alpha, ax)
 
 
 class SpectralResultsWrapper(Stored, LikelihoodResultsWrapper):

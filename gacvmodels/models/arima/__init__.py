@@ -1,0 +1,1 @@
+"""Translation between ARIMA's terms and those of a cepstral model."""
