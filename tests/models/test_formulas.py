@@ -1,5 +1,6 @@
 """Formulas, future regressors and positions are never misread in silence."""
 
+import inspect
 import pickle
 import sys
 
@@ -229,7 +230,7 @@ def test_names_and_methods_of_other_libraries_do_not_crash(frame):
 @pytest.mark.parametrize("model", [gm.GLCM, gm.GeneralisedYuleWalker])
 def test_from_formula_spells_out_the_options_of_the_constructor(model):
     options = model.from_formula.__kwdefaults__ | {"exog": None}
-    assert options == model.__init__.__kwdefaults__ | {"eval_env": 0}
+    assert options == inspect.unwrap(model.__init__).__kwdefaults__ | {"eval_env": 0}
 
 
 def test_from_formula_serves_a_subclass_with_its_own_options(frame):
