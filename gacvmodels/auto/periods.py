@@ -10,11 +10,11 @@ import pandas as pd
 
 from gacvmodels.core.arguments import as_float, as_int
 from gacvmodels.core.times.reading import as_times
-from gacvmodels.core.times.spacing import period_unit
+from gacvmodels.core.times.spacing import DAYS_IN_YEAR, period_unit
 
 _PER_YEAR = {"months": 12, "quarters": 4, "weeks": 52}
 _HOUR, _DAY, _WEEK = pd.Timedelta(hours=1), pd.Timedelta(days=1), pd.Timedelta(days=7)
-_YEAR = pd.Timedelta(days=365.25)
+_YEAR = pd.Timedelta(days=DAYS_IN_YEAR)
 #: Dates that fill this share of their steps skip no hour of every day.
 _FULL = 0.97
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from gacvmodels.core.arguments import as_choice, as_float
 from gacvmodels.core.times.reading import as_times
-from gacvmodels.core.times.spacing import describe, period_unit, usual_gap
+from gacvmodels.core.times.spacing import DAYS_IN_YEAR, describe, period_unit, usual_gap
 from gacvmodels.core.typing import Array
 from gacvmodels.terms.base import (
     CalendarTerm,
@@ -25,7 +25,7 @@ from gacvmodels.terms.places import Place, find_place
 
 KINDS = ("additive", "shift", "temporary")
 _MONTHLY_RATE = 0.7
-_DAYS_IN_MONTH = 365.25 / 12
+_DAYS_IN_MONTH = DAYS_IN_YEAR / 12
 
 
 class Outlier(CalendarTerm):

@@ -12,9 +12,9 @@ from gacvmodels.auto.effects.pilot import harmonic_forms
 from gacvmodels.auto.periods import as_periods
 from gacvmodels.core.input.series import TimeSeries
 from gacvmodels.core.times.reading import as_times
-from gacvmodels.core.times.spacing import period_unit
+from gacvmodels.core.times.spacing import DAYS_IN_YEAR, period_unit
 
-_WEEKS_A_YEAR, _DAYS_A_YEAR = 52.18, 365.25
+_WEEKS_A_YEAR = round(DAYS_IN_YEAR / 7, 2)
 _FEWEST_CYCLES = 3
 
 
@@ -86,5 +86,5 @@ def _dated_periods(series: TimeSeries) -> tuple[float, ...]:
     if unit == "weeks":
         return (_WEEKS_A_YEAR,)
     if unit in ("days", "trading days"):
-        return periods[0], _DAYS_A_YEAR * periods[0] / 7
+        return periods[0], DAYS_IN_YEAR * periods[0] / 7
     return periods

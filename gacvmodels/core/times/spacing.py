@@ -10,6 +10,9 @@ import pandas as pd
 from gacvmodels.core.times.reading import as_times
 from gacvmodels.core.typing import Array
 
+#: The mean length of a year, in days.
+DAYS_IN_YEAR = 365.25
+
 _MONTH_UNITS = {1: "months", 3: "quarters", 12: "years"}
 _DAY_UNITS = {1 / 1440: "minutes", 1 / 24: "hours", 1.0: "days", 7.0: "weeks"}
 _DAY = np.timedelta64(1, "D")
