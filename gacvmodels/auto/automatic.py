@@ -5,20 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from gacvmodels.auto import doubts
-from gacvmodels.auto.candidates import is_long
-from gacvmodels.auto.effects.passes import choose_models
-from gacvmodels.auto.effects.pilot import calendar_forms
-from gacvmodels.auto.history import History
+from gacvmodels.auto.choosing.request import Request
+from gacvmodels.auto.history import read_data
 from gacvmodels.auto.options import Options
-from gacvmodels.auto.periods import as_periods, whole
+from gacvmodels.auto.periods import as_periods
 from gacvmodels.auto.results import AutoGLCMResults
-from gacvmodels.auto.weighting import usable_periods
-from gacvmodels.core.exceptions import DataWarning, warn
-from gacvmodels.core.times.reading import as_times
-from gacvmodels.core.times.seasons import check_seasons
 from gacvmodels.core.typing import Data
-from gacvmodels.terms.collection import as_terms
+from gacvmodels.terms.collection import Terms, as_terms
 
 
 def auto_glcm(
@@ -99,53 +92,7 @@ def auto_glcm(
     [372.0, 373.0, 374.0]
     """
     options = Options.of(log, ic, max_order, skip_outlier, calendar, outliers)
-    given = as_terms(deterministic)
-    history = History.read(endog, exog, options.skip_outlier, given)
-    series = history.given.series
-    if options.calendar and as_times(series.index) is None:
-        raise ValueError(
-            f"calendar={calendar!r} needs dates, and {series.name} has none. Give it a "
-            "DatetimeIndex or a PeriodIndex, or leave calendar out."
-        )
-    wanted = as_periods(period, series.index)
-    periods = usable_periods(history, wanted)
-    history, comparison, warnings = choose_models(
-        history, periods, options, harmonics=period is not None
-    )
-
-    # Holidays do no harm to prices that have no weekly pattern.
-    in_use = [p for p in whole(periods) if period is not None or comparison.uses(p, 0.9)]
-    errors = comparison.best.forecaster(history).standardised
-    if check_seasons(series.index, in_use, series.name):
-        errors = 0 * errors  # they show only the shift, which has had its warning
-    wild = doubts.wild_values(history, errors, periods, options)
-    warnings = warnings + wild + doubts.last_outlier(history, given)
-    if period is None and not wanted:
-        warnings += doubts.missed_period(history, errors, comparison.best.candidate.log, options)
-    for tried in (p for p in periods if not history.has_wave(p)):
-        # A short period that loses is most likely absent. A long one loses even if it is there.
-        is_dropped = period is not None and is_long(tried) and not comparison.uses(tried)
-        warnings += doubts.omitted_period(history, errors, tried, is_dropped)
-    notes = [
-        f"The series is too short to show a cycle of {skipped} observations, so none was tried. "
-        f"Leave {skipped} out of period; period=1 stands for none."
-        for skipped in wanted
-        if skipped not in periods
-    ]
-    if period is not None:
-        warnings, notes = warnings + notes, []
-    notes += history.notes_on_unused
-    notes += history.levels.notes
-    if options.calendar and not calendar_forms(series.index):
-        warnings.append(
-            "No calendar term was tried. They need daily to quarterly dates, and enough years to "
-            "differ from a seasonal pattern. Leave calendar out."
-        )
-    elif options.calendar and (dropped := calendar_forms(series.index, history.terms.terms)):
-        names = " or ".join(type(forms[-1]).__name__ for forms in dropped)
-        notes.append(f"The criterion did not support {names}.")
-    if not (options.outliers or wild):
-        notes += doubts.likely_outliers(history, errors)
-    for message in warnings:
-        warn(message, DataWarning)
-    return AutoGLCMResults(history, comparison, periods, warnings + notes)
+    terms, data = Terms(as_terms(deterministic)), read_data(endog, exog)
+    periods = None if period is None else as_periods(period, data.series.index)
+    request = Request(options, periods, terms)
+    return AutoGLCMResults(request.search(data), request)

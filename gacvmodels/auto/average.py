@@ -73,9 +73,12 @@ class Member(Stored, stored_as="AutoMember"):
         return True
 
     def one_step(self, history: History) -> Prediction:
-        """Predict each observation from those before it."""
-        data = history.seen_by(self.candidate)
-        mean, bse = self.forecaster(history).predict(0, data.nobs, data.design)
+        """Predict each observation from those before it, allowing for errors of estimation."""
+        data, forecaster = history.seen_by(self.candidate), self.forecaster(history)
+        mean, bse = forecaster.predict(0, data.nobs, data.design)
+        if self.fit.root.size:
+            effects = forecaster.whitened_design() @ self.fit.root  # in standard errors
+            bse[~np.isnan(forecaster.innovations)] *= np.sqrt(1 + np.square(effects).sum(axis=1))
         return Prediction(mean, bse * self._widening)
 
     def ahead(self, history: History, regressors: Array) -> Prediction:
@@ -101,7 +104,19 @@ class Member(Stored, stored_as="AutoMember"):
         if self.fit.root.size:
             effects = regression_effects(self._spectrum, self.fit.root, data, future)
             errors += rng.standard_normal((count, len(effects))) @ effects
-        paths = mean + errors * self._widening
+        return self._in_units(mean + errors * self._widening)
+
+    def realisations(
+        self, history: History, nobs: int, regressors: Array, count: int, rng: np.random.Generator
+    ) -> Array:
+        """Draw new series in the data's units. `regressors` are for periods after the sample."""
+        data = history.seen_by(self.candidate)
+        design = data.design[:nobs]
+        if nobs > data.nobs:
+            design = np.vstack([design, data.design_from(data.nobs, regressors)])
+        return self._in_units(self.forecaster(history).simulate(design, count, rng))
+
+    def _in_units(self, paths: Array) -> Array:
         return np.exp(paths.clip(max=_LARGEST_LOG)) if self.candidate.log else paths
 
 
@@ -129,6 +144,12 @@ class Average(Stored, stored_as="AutoAverage"):
         """Return the prediction of each observation from those before it."""
         return self._mixture([member.one_step(self.history) for member in self.members])
 
+    def fitted(self) -> Array:
+        """Return the medians of `one_step`, or NaN where most of the weight has no prediction."""
+        mixture = self.one_step()
+        share = self.weights @ ~np.isnan(mixture.mean + mixture.bse)
+        return np.where(share >= 0.5, mixture.quantiles(np.array([0.5]))[0], np.nan)
+
     def _regressors(self, steps: int, exog: Data) -> Array:
         return future_design(self.history.given, exog, steps)[:, self.history.columns]
 
@@ -148,13 +169,28 @@ class Average(Stored, stored_as="AutoAverage"):
     def paths(self, steps: int, exog: Data, count: int, rng: np.random.Generator) -> Array:
         """Draw paths with the distribution of `ahead`, each from one member, one in each row."""
         mixture, regressors = self.ahead(steps, exog), self._regressors(steps, exog)
-        drawn = rng.choice(len(self.members), count, p=self.weights)
         paths = np.empty((count, steps))
-        for position, times in zip(*np.unique(drawn, return_counts=True), strict=True):
-            paths[drawn == position] = self.members[position].paths(
-                self.history, regressors, times, rng
-            )
+        for member, rows in self._draw_members(count, rng):
+            paths[rows] = member.paths(self.history, regressors, rows.size, rng)
         return mixture.damped(paths, median=mixture.quantiles(np.array([0.5]))[0])
+
+    def realisations(self, nobs: int, exog: Data, count: int, rng: np.random.Generator) -> Array:
+        """Draw new series from the start of the sample, each from one member, one in each row."""
+        steps = nobs - self.history.given.nobs
+        if steps <= 0 and exog is not None:
+            raise ValueError(
+                'exog is for periods after the sample. Leave it out, or pass anchor="end".'
+            )
+        regressors = self._regressors(steps, exog) if steps > 0 else np.empty((0, 0))
+        paths = np.empty((count, nobs))
+        for member, rows in self._draw_members(count, rng):
+            paths[rows] = member.realisations(self.history, nobs, regressors, rows.size, rng)
+        return paths
+
+    def _draw_members(self, count: int, rng: np.random.Generator) -> list[tuple[Member, Array]]:
+        """Share out some rows among the members, at random by their weights."""
+        drawn = rng.choice(len(self.members), count, p=self.weights)
+        return [(self.members[at], np.flatnonzero(drawn == at)) for at in np.unique(drawn)]
 
     def applied_to(self, history: History) -> Average | None:
         """Return the same estimates and weights with other data, if any member applies to them."""

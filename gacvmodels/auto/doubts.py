@@ -41,26 +41,32 @@ _CLEAR_GAIN = 15.0
 _PLAIN_WAVE = 12.0
 
 
-def wild_values(
-    history: History, errors: Array, periods: tuple[float, ...], options: Options
+def skipped_value(history: History) -> list[str]:
+    """Describe any value that is skipped."""
+    if history.outlier is None:
+        return []
+    series = history.given.series
+    return [
+        f"The value {series.values[history.outlier]:g} of {series.name} at "
+        f"{describe(series.index[history.outlier])} is treated as missing, since it jumps over "
+        f"{WILD:g} times as far as any other. Pass skip_outlier=False to keep it, or "
+        "outliers=True to estimate it and any others."
+    ]
+
+
+def wild_end(
+    history: History, errors: Array, periods: tuple[float, ...], *, suggest_search: bool
 ) -> list[str]:
-    """Describe a value that is skipped, and a wild last change or else a recent shock."""
+    """Describe a wild last change, or else a recent shock."""
     series, notes = history.given.series, []
     recent = max(_RECENT, int(min(periods, default=1)))
-    if history.outlier is not None:
-        notes.append(
-            f"The value {series.values[history.outlier]:g} of {series.name} at "
-            f"{describe(series.index[history.outlier])} is treated as missing, since it jumps over "
-            f"{WILD:g} times as far as any other. Pass skip_outlier=False to keep it, or "
-            "outliers=True to estimate it and any others."
-        )
     if history.ends_wildly:
         notes.append(
             f"The last change in {series.name} is over {WILD:g} times as large as any other, and "
             "the forecasts depend on whether it lasts. If the last value is wrong, drop it."
         )
     elif (start := _recent_shock(errors, recent)) is not None:
-        search = "" if options.outliers else "Pass outliers=True to model it. Or do so by hand. "
+        search = "Pass outliers=True to model it. Or do so by hand. " if suggest_search else ""
         notes.append(
             f"{series.name} has a shock near its end, at {describe(series.index[start])}, where "
             f"the best candidate's error is over {_SHOCK:g} times the usual size. The models take "

@@ -25,6 +25,12 @@ from gacvmodels.terms.collection import Terms
 WILD = 5.0
 
 
+def read_data(endog: Data, exog: Data) -> ModelData:
+    """Validate and copy a series and its regressors."""
+    series, regressors, leading = aligned(endog, exog, allow_missing=True)
+    return ModelData(series, regressors, allow_missing=True, leading=leading)
+
+
 @dataclass(frozen=True)
 class History(Stored, stored_as="AutoHistory"):
     """The data as `given`, the regressors of them that are used, and any value that is left out.
@@ -38,20 +44,22 @@ class History(Stored, stored_as="AutoHistory"):
     terms: Terms = Terms()  # noqa: RUF009 (it is immutable)
 
     @classmethod
-    def read(
+    def of(
         cls,
-        endog: Data,
-        exog: Data,
+        given: ModelData,
         skip_outlier: bool,
         terms: Sequence[DeterministicTerm] = (),
         columns: list[int] | None = None,
     ) -> History:
-        """Validate and copy the data. The `columns` to use are chosen unless they are given."""
-        series, regressors, leading = aligned(endog, exog, allow_missing=True)
-        given = ModelData(series, regressors, allow_missing=True, leading=leading)
+        """Start from the data. The `columns` to use are chosen unless they are given."""
         history = cls(given, _independent_columns(given) if columns is None else columns)
         history = history.with_terms(_without_constant(terms))
         return history.screened() if skip_outlier else history
+
+    @classmethod
+    def read(cls, endog: Data, exog: Data, *args: Any, **kwargs: Any) -> History:
+        """Validate and copy the data. The other arguments are those of `of`."""
+        return cls.of(read_data(endog, exog), *args, **kwargs)
 
     def with_terms(self, terms: Sequence[DeterministicTerm]) -> History:
         """Return the history with more terms."""
@@ -60,6 +68,12 @@ class History(Stored, stored_as="AutoHistory"):
         # Every candidate has a constant or a difference.
         with_level = replace(self.given, trend="c", deterministic=self.terms)
         return replace(self, terms=with_level.with_terms(terms).deterministic)
+
+    def with_data(self, given: ModelData, outlier: int | None = None) -> History:
+        """Return a history of other data, with the same columns of regressors and of terms."""
+        with_terms = replace(given, deterministic=self.terms)
+        moved = with_terms.with_rows(given.series, given.regressors.matrix, given.leading)
+        return History(given, self.columns, outlier, moved.deterministic)
 
     def has_wave(self, period: float) -> bool:
         """Tell whether a term, such as `Fourier`, has a period."""
@@ -164,18 +178,19 @@ class History(Stored, stored_as="AutoHistory"):
             )
         return self._views[candidate.structure]
 
-    def model(self, candidate: Candidate, more: Sequence[DeterministicTerm] = ()) -> GLCM:
-        """Return a candidate as a `GLCM`, with any `more` terms. Its series is the log, if any."""
+    def frames(self, candidate: Candidate) -> tuple[pd.Series, pd.DataFrame | None]:
+        """Return a candidate's series, which is the log if it has one, and any regressors."""
         data = self.seen_by(candidate)
         series, regressors = data.series, data.regressors
         endog = pd.Series(series.values, series.index, name=series.name)
         exog = pd.DataFrame(regressors.matrix, series.index, regressors.names)
-        return GLCM(
-            endog,
-            exog=exog if regressors.names else None,
-            deterministic=[*self.terms.terms, *more],
-            **candidate.arguments(),
-        )
+        return endog, exog if regressors.names else None
+
+    def model(self, candidate: Candidate, more: Sequence[DeterministicTerm] = ()) -> GLCM:
+        """Return a candidate as a `GLCM` of its `frames`, with any `more` terms."""
+        endog, exog = self.frames(candidate)
+        terms = [*self.terms.terms, *more]
+        return GLCM(endog, exog=exog, deterministic=terms, **candidate.arguments())
 
 
 def _without_constant(terms: Sequence[DeterministicTerm]) -> list[DeterministicTerm]:

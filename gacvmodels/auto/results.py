@@ -11,11 +11,19 @@ from statsmodels.tsa.deterministic import DeterministicTerm
 
 from gacvmodels.auto import wording
 from gacvmodels.auto.average import Average
+from gacvmodels.auto.choosing.keeping import applied_results, kept_for
+from gacvmodels.auto.choosing.request import Choice, Request
 from gacvmodels.auto.forecast import AveragedForecast
 from gacvmodels.auto.history import History
-from gacvmodels.auto.weighting import Comparison
-from gacvmodels.core.typing import Axes, Data, Figure
-from gacvmodels.models.data.extension import count_forecasts
+from gacvmodels.core.arguments import as_bool, as_choice, as_int, as_length, check_memory
+from gacvmodels.core.typing import Array, Axes, Data, Figure, Seed
+from gacvmodels.models.data.dataset import ModelData
+from gacvmodels.models.data.extension import (
+    count_forecasts,
+    longer_data,
+    other_data,
+    warn_if_end_was_trimmed,
+)
 from gacvmodels.models.data.labels import labels_between
 from gacvmodels.models.prediction.forecast import Forecast
 from gacvmodels.models.results.plots import plot_forecast
@@ -47,13 +55,19 @@ class AutoGLCMResults(Summarised):
         "weights": "_weights",
         "periods": "periods",
         "notes": "_notes",
+        "request": "_request",
+        "estimated_on": "_estimated_on",
     }
+    #: The arguments of the search, which older files lack.
+    _request: Request | None = None
+    #: The data that gave the estimates, if `append` or `apply` has kept them for others.
+    _estimated_on: History | None = None
 
     def __init__(
-        self, history: History, comparison: Comparison, periods: tuple[float, ...], notes: list[str]
+        self, choice: Choice, request: Request | None, estimated_on: History | None = None
     ) -> None:
-        self._history, self._comparison, self._weights = history, comparison, comparison.weights()
-        self.periods, self._notes = periods, notes
+        self._history, self._comparison, self._weights, self.periods, self._notes = choice
+        self._request, self._estimated_on = request, estimated_on
 
     @cached_property
     def _average(self) -> Average:
@@ -77,8 +91,54 @@ class AutoGLCMResults(Summarised):
         errors and tests do not allow for the search that chose it.
         """
         member = self._comparison.best
-        model = self._history.model(member.candidate)
-        return model.fit(member.candidate.specification.join(member.parameters))
+        model = (self._estimated_on or self._history).model(member.candidate)
+        results = model.fit(member.candidate.specification.join(member.parameters))
+        # A GLCM trims missing values from the end, where `append` may have put them.
+        if self._estimated_on is None and not np.isnan(self._history.given.series.values[-1]):
+            return results
+        return applied_results(results, member.candidate, self._history)
+
+    @cached_property
+    def _fitted(self) -> Array:
+        return self._average.fitted()
+
+    @property
+    def fittedvalues(self) -> pd.Series:
+        """The averaged one-step forecasts, in the data's units, with the estimates held.
+
+        They are NaN at the first observations, until candidates with half the weight have had
+        those that their differences use up.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data["volume"]
+        >>> auto = gm.auto_glcm(y[:90])
+        >>> last = auto.append(y[90:91]).fittedvalues.iloc[-1]
+        >>> round(last) == round(auto.forecast().item())
+        True
+        """
+        return pd.Series(
+            self._fitted, self._history.given.series.index, name="fittedvalues", copy=True
+        )
+
+    @property
+    def resid(self) -> pd.Series:
+        """The series less `fittedvalues`, in the data's units even if `log` is true.
+
+        They are NaN where those are, and at values that are missing or were skipped.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data["volume"]
+        >>> auto = gm.auto_glcm(y)
+        >>> round(float(auto.fittedvalues[99] + auto.resid[99])), int(y[99])
+        (740, 740)
+        """
+        return (self._history.levels.series.values - self.fittedvalues).rename("resid")
 
     def to_frame(self) -> pd.DataFrame:
         """Return the candidates, from the lowest criterion.
@@ -173,6 +233,170 @@ class AutoGLCMResults(Summarised):
         """
         forecast = self.get_forecast(steps, exog=exog)
         return plot_forecast(self._history.levels.series, forecast, alpha, history, ax)
+
+    def simulate_paths(
+        self,
+        nobs: int | None = None,
+        repetitions: int = 100,
+        *,
+        anchor: str = "start",
+        exog: Data = None,
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Draw paths in the data's units, each from a candidate that is drawn by its weight.
+
+        Parameters
+        ----------
+        nobs : int, optional
+            Their length; by default that of the sample.
+        repetitions : int
+            How many paths.
+        anchor : {"start", "end"}
+            With "start" they are new realisations, which take the estimates as known and begin
+            with any observations that the candidate's differences use up. With "end" they continue
+            the series, and their quantiles are the limits of `get_forecast`.
+        exog : array_like or DataFrame, optional
+            The regressors in any periods after the sample.
+        rng : int or Generator, optional
+            The source of randomness.
+
+        Returns
+        -------
+        DataFrame
+            A path in each column.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data["volume"]
+        >>> paths = gm.auto_glcm(y).simulate_paths(5, 1000, anchor="end", rng=0)
+        >>> paths.shape
+        (5, 1000)
+        >>> lower, upper = paths.sum().quantile([0.025, 0.975])  # for the total of five years
+        """
+        data = self._history.given
+        nobs = data.nobs if nobs is None else as_length(nobs, "nobs", 1)
+        repetitions, generator = as_int(repetitions, "repetitions", 1), np.random.default_rng(rng)
+        check_memory(12 * nobs * repetitions, f"{repetitions} paths of length {nobs}")
+        if as_choice(anchor, "anchor", ("start", "end")) == "end":
+            warn_if_end_was_trimmed(data, exog, "The paths")
+            first, paths = data.nobs, self._average.paths(nobs, exog, repetitions, generator)
+        else:
+            first, paths = 0, self._average.realisations(nobs, exog, repetitions, generator)
+        return pd.DataFrame(paths.T, labels_between(data.series.index, first, first + nobs))
+
+    def simulate(
+        self, nobs: int | None = None, *, anchor: str = "start", exog: Data = None, rng: Seed = None
+    ) -> pd.Series:
+        """Draw one path of `simulate_paths`, which describes the arguments.
+
+        Returns
+        -------
+        Series
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data["volume"]
+        >>> gm.auto_glcm(y).simulate(3, anchor="end", rng=0).index.tolist()
+        [100, 101, 102]
+        """
+        path = self.simulate_paths(nobs, 1, anchor=anchor, exog=exog, rng=rng)
+        return path[0].rename(self._history.given.series.name)
+
+    def append(self, endog: Data, *, exog: Data = None, refit: bool = False) -> AutoGLCMResults:
+        """Return results for the sample followed by new observations.
+
+        Parameters
+        ----------
+        endog : array_like
+            The observations that follow the sample. They may be missing.
+        exog : array_like or DataFrame, optional
+            Their regressors.
+        refit : bool
+            Whether to repeat the whole search, with the same arguments. Otherwise the candidates,
+            estimates, weights and terms are kept, and no new value is taken for an outlier.
+
+        Returns
+        -------
+        AutoGLCMResults
+            New results. These are not changed.
+
+        Warns
+        -----
+        DataWarning
+            If the series now ends with a shock, or if candidates have to be left out, as those in
+            logs are by a zero. It is an error if none remains.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data["volume"]
+        >>> auto = gm.auto_glcm(y[:90])
+        >>> longer = auto.append(y[90:])
+        >>> longer.forecast(2).index.tolist(), longer.to_frame().equals(auto.to_frame())
+        ([100, 101], True)
+        """
+        data = longer_data(self._history.given, endog, exog)
+        if as_bool(refit, "refit"):
+            return self._searched(data)
+        return self._kept(self._history.with_data(data, self._history.outlier))
+
+    def apply(self, endog: Data, *, exog: Data = None, refit: bool = False) -> AutoGLCMResults:
+        """Return results for another series, such as a revision of this one.
+
+        Parameters
+        ----------
+        endog : array_like
+            The series. A trend starts again from its first row, and dated terms keep their dates.
+            One wild value is skipped, as in `auto_glcm`.
+        exog : array_like or DataFrame, optional
+            Its regressors.
+        refit : bool
+            Whether to repeat the whole search, with the same arguments. Otherwise the candidates,
+            weights, terms and estimates are kept, those of the mean and of any outliers included.
+
+        Returns
+        -------
+        AutoGLCMResults
+            New results. These are not changed.
+
+        Warns
+        -----
+        DataWarning
+            If a value is skipped, and as in `append`.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data["volume"]
+        >>> auto = gm.auto_glcm(y)
+        >>> auto.apply(y[:60]).forecast(2).index.tolist()
+        [60, 61]
+        """
+        data = other_data(self._history.given, endog, exog)
+        if as_bool(refit, "refit"):
+            return self._searched(data)
+        history, request = self._history.with_data(data), self._request
+        skips = request.options.skip_outlier if request else self._history.outlier is not None
+        return self._kept(history.screened() if skips else history)
+
+    def _searched(self, data: ModelData) -> AutoGLCMResults:
+        if self._request is None:
+            raise ValueError(
+                "refit=True needs the arguments of auto_glcm, and these results come from a file "
+                "that was saved without them. Call auto_glcm on the data, or leave refit out."
+            )
+        return type(self)(self._request.search(data), self._request)
+
+    def _kept(self, history: History) -> AutoGLCMResults:
+        choice = Choice(self._history, self._comparison, self._weights, self.periods, self._notes)
+        estimated_on = self._estimated_on or self._history
+        return type(self)(kept_for(choice, history, estimated_on), self._request, estimated_on)
 
     def summary(self) -> Summary:
         """Return what was chosen, how strongly, and the leading candidates.
