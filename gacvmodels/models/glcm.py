@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,8 @@ from gacvmodels.core.arguments import as_bool, as_bounds, as_choice, as_int, as_
 from gacvmodels.core.robust.sandwich import as_cov_type
 from gacvmodels.core.spectral.tapers import Taper
 from gacvmodels.core.typing import Data
-from gacvmodels.models.arima.spelling import answering_arima_orders, glcm_arguments
-from gacvmodels.models.base import SpectralModel, warn_of_shifted_seasons
+from gacvmodels.models.arima.spelling import answering_arima_orders, glcm_arguments, skipped_names
+from gacvmodels.models.base import SpectralModel, estimator_of, warn_of_shifted_seasons
 from gacvmodels.models.data.dataset import ModelData, as_trend
 from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.estimators.fit import Options
@@ -208,6 +209,7 @@ class GLCM(SpectralModel):
             The series, in levels. It may have missing values.
         order : tuple
             (p, d, q): the autoregressive order, the differences and the moving average order.
+            An order may be a list of lags, such as ``[1, 3]``.
         seasonal_order : tuple
             (P, D, Q, s): the same for the seasonal part, and its period.
         exog : array_like, optional
@@ -221,11 +223,6 @@ class GLCM(SpectralModel):
         Returns
         -------
         GLCM
-
-        Raises
-        ------
-        NotImplementedError
-            If an order is a list that skips lags, such as ``[1, 3]``.
 
         Notes
         -----
@@ -243,7 +240,12 @@ class GLCM(SpectralModel):
         """
         arguments = glcm_arguments(order, seasonal_order, trend, deterministic)
         arguments.update(exog=exog, likelihood="exact", log=log, deterministic=deterministic)
-        return cls(endog, **arguments)
+        model = cls(endog, **arguments)
+        estimator = estimator_of(model)
+        skipped = skipped_names(estimator.specification, order, seasonal_order)
+        subset = replace(estimator.specification, skipped=skipped)
+        model._adopt(replace(estimator, likelihood=estimator.likelihood.with_specification(subset)))
+        return model
 
     @classmethod
     def from_formula(

@@ -131,7 +131,8 @@ def as_seasonal(value: Any) -> tuple[Seasonal, ...]:
 class Block(NamedTuple):
     """The parameters of one factor, with their positions in the shape vector.
 
-    `link` is the position of an estimated link, and None if the link is fixed at `lam`.
+    `link` is the position of an estimated link, and None if the link is fixed at `lam`. `kept`
+    picks the estimated coefficients, which have `names`, from all `order` of them.
     """
 
     title: str
@@ -141,6 +142,24 @@ class Block(NamedTuple):
     lam: float
     link: int | None
     link_name: str
+    order: int
+    kept: slice | list[int]
+
+    @property
+    def lags(self) -> list[int]:
+        """The lag of each estimated coefficient."""
+        return (self.period * np.arange(1, self.order + 1))[self.kept].tolist()
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether some coefficients are held at zero."""
+        return len(self.names) < self.order
+
+    def padded(self, estimated: Array) -> Array:
+        """Return the coefficient of every lag, along the last axis, from the estimated ones."""
+        every = np.zeros((*estimated.shape[:-1], self.order))
+        every[..., self.kept] = estimated
+        return every
 
 
 class Parameters(NamedTuple):
@@ -162,7 +181,8 @@ class Specification(Stored):
     ``params`` without the regression; derivatives in them are taken by ln σ², not σ².
 
     With `yule_walker`, the coefficients are the φ = -λa of an autoregression. With `log`, the
-    regression is of the logarithm of the series.
+    regression is of the logarithm of the series. `skipped` names coefficients that are held at
+    zero, and so are not among ``params``.
     """
 
     order: int
@@ -174,6 +194,7 @@ class Specification(Stored):
     regressors: tuple[str, ...] = ()
     yule_walker: bool = False
     log: bool = False
+    skipped: tuple[str, ...] = ()
 
     # The layout.
 
@@ -202,16 +223,21 @@ class Specification(Stored):
                 link, next_link = next_link, next_link + 1
             title = f"{prefix} (all lags)" if period == 1 else f"{prefix} (period {period})"
             names = [f"{prefix}.L{period * k}" for k in range(1, order + 1)]
-            rows = slice(start, start + order)
+            kept: slice | list[int] = slice(None)
+            if not set(names).isdisjoint(self.skipped):
+                kept = [k for k, name in enumerate(names) if name not in self.skipped]
+                names = [names[k] for k in kept]
+            rows = slice(start, start + len(names))
             fixed = 0.0 if lam is None else lam  # unused if the link is estimated or has no effect
-            blocks.append(Block(title, names, period, rows, fixed, link, link_name))
-            start += order
+            blocks.append(Block(title, names, period, rows, fixed, link, link_name, order, kept))
+            start += len(names)
         return blocks
 
     @property
     def count_coefficients(self) -> int:
         """The number of coefficients in all the factors."""
-        return self.order + self.ma + sum(season.order for season in self.seasonal)
+        seasonal = sum(season.order for season in self.seasonal)
+        return self.order + self.ma + seasonal - len(self.skipped)
 
     @cached_property
     def links(self) -> dict[str, int]:
@@ -264,7 +290,7 @@ class Specification(Stored):
     @property
     def is_one_factor(self) -> bool:
         """Whether the spectrum is a single cepstral factor, as in the papers."""
-        return len(self.blocks) == 1 and self.d == 0
+        return len(self.blocks) == 1 and self.d == 0 and not self.skipped
 
     @property
     def differences(self) -> tuple[int, ...]:
@@ -306,7 +332,7 @@ class Specification(Stored):
         """Return each block's term at a shape vector, or at rows of them that share their links."""
         return [
             Term(
-                self._unit * shape[..., block.coefficients],
+                block.padded(self._unit * shape[..., block.coefficients]),
                 block.lam if block.link is None else shape.item(block.link),
                 block.period,
             )
@@ -323,7 +349,9 @@ class Specification(Stored):
         """Return the shape vector of some terms. Coefficients that a term lacks are zero."""
         shape = np.zeros(self.shape_size)
         for block, term in zip(self.blocks, terms, strict=True):
-            shape[block.coefficients][: term.a.size] = term.a / self._unit
+            every = np.zeros(block.order)
+            every[: term.a.size] = term.a / self._unit
+            shape[block.coefficients] = every[block.kept]
             if block.link is not None:
                 shape[block.link] = term.lam
         if self.d is None:
@@ -380,10 +408,15 @@ class Specification(Stored):
             logs = logs + log_gain(total.real, total.imag, lam)
         return logs
 
-    def _rows(self, block: Block) -> list[int]:
-        """Return the positions of a block among the spectral parameters, its link last."""
-        rows = list(range(block.coefficients.start, block.coefficients.stop))
-        return rows if block.link is None else [*rows, block.link + 1]
+    def _rows(self, block: Block) -> tuple[list[int], slice | list[int]]:
+        """Return where a block's parameters stand among the spectral ones, and among its own.
+
+        Its own are the coefficients of every lag, and then any estimated link.
+        """
+        rows, own = list(range(block.coefficients.start, block.coefficients.stop)), block.kept
+        if block.link is None:
+            return rows, own
+        return [*rows, block.link + 1], own if isinstance(own, slice) else [*own, block.order]
 
     def jacobian(self, terms: list[Term], freq: Array) -> Array:
         """Return ∂ ln f. The axes are the spectral parameters, any rows of models, and `freq`."""
@@ -393,7 +426,8 @@ class Specification(Stored):
             own = derivatives.jacobian(a, lam, period * freq, block.link is not None)
             if self.yule_walker:
                 own *= self._unit
-            rows[self._rows(block)] = own
+            positions, kept = self._rows(block)
+            rows[positions] = own[kept]
         if self.d is None:
             rows[self.memory] = derivatives.memory_slope(freq)
         return rows
@@ -407,8 +441,8 @@ class Specification(Stored):
         matrix = np.zeros((self.shape_size + 1, self.shape_size + 1))
         for block, (a, lam, period) in zip(self.blocks, terms, strict=True):
             own = derivatives.curvature(a, lam, period * freq, weights, block.link is not None)
-            rows = self._rows(block)
-            matrix[np.ix_(rows, rows)] = own * self._unit**2
+            rows, kept = self._rows(block)
+            matrix[np.ix_(rows, rows)] = own[kept][:, kept] * self._unit**2
         return matrix
 
     # Names for people.
@@ -435,7 +469,8 @@ class Specification(Stored):
             arguments.append(f"seasonal={shown!r}")
         if self.log:
             arguments.append("log=True")
-        return f"{self.model_name}({self.order}, {', '.join(arguments)})"
+        without = f" without {', '.join(self.skipped)}" if self.skipped else ""
+        return f"{self.model_name}({self.order}, {', '.join(arguments)}){without}"
 
     def resolved(self, parameters: Parameters) -> Specification:
         """Return the model with its estimated links and d fixed at these values."""

@@ -41,6 +41,8 @@ def words(result):
         ((0, 0, 0), (0, 0, 0, 0), None, False),
         (([1, 2], 0, 0), (0, 0, 0, 0), None, True),
         ((0, 0, [1, 1]), (0, 0, 0, 0), "n", False),
+        (([1, 4], 0, [0, 0, 1]), (0, 0, 0, 0), None, False),
+        ((0, 1, [1, 3]), ([2], 0, 1, 4), None, False),
         ((1, 1, 1), (0, 0, 0, 0), "t", True),
         ((1, 0, 0), (0, 0, 0, 0), "ct", False),
         ((1, 0, 0), (0, 0, 0, 0), "ctt", False),
@@ -110,8 +112,6 @@ def test_a_polynomial_trend_is_stored_extended_and_decomposed(rng):
         ({"order": (1.5, 0, 0)}, "no ARIMA model"),
         ({"order": (1, 0.4, 0)}, "d=None"),
         ({"order": (1, -1, 0)}, "whole number"),
-        ({"order": ([1, 3], 0, 0)}, "Put 3 in place"),
-        ({"seasonal_order": (0, 0, [2], 4)}, "Put 2 in place"),
         ({"seasonal_order": (0, 1, 1)}, r"must be \(P, D, Q, s\)"),
         ({"seasonal_order": (0, 1, 1, 0)}, "period"),
         ({"seasonal_order": (0, 0, 1, 52.18)}, "whole number"),
@@ -121,7 +121,7 @@ def test_a_polynomial_trend_is_stored_extended_and_decomposed(rng):
     ids=str,
 )
 def test_bad_arguments_are_refused(rng, options, message):
-    with pytest.raises((TypeError, ValueError, NotImplementedError), match=message):
+    with pytest.raises((TypeError, ValueError), match=message):
         from_arima(series(rng), **options)
 
 
@@ -267,3 +267,24 @@ def test_plot_predict_draws_the_prediction(rng, start, end):
     heights, band = ax.collections[0].get_paths()[0].vertices[:, 1], predicted.conf_int(0.2)
     assert_allclose([heights.min(), heights.max()], [np.nanmin(band), np.nanmax(band)])
     assert ax.get_xlabel()
+
+
+def test_skipped_lags_stay_out_of_everything(rng):
+    y = series(rng)
+    res, full = (from_arima(y, (lags, 0, 0)).fit() for lags in ([1, 4], 4))
+    assert list(res.params.index) == ["const", "a.L1", "a.L4", "sigma2"]
+    assert "ARIMA([1,4],0,0)" in words(res)
+    assert "(1 - a.L1 B - a.L4 B^4)" in words(res)
+    peer = ARIMA(y, order=([1, 4], 0, 0)).smooth(res.params.to_numpy(), cov_type="approx")
+    assert_allclose(res.bse, peer.bse, rtol=1e-3)
+    assert_allclose(
+        res.model.information(res.params),
+        full.model.information(np.insert(res.params.to_numpy(), [2, 2], 0.0))[
+            np.ix_(*[[0, 1, 4, 5]] * 2)
+        ],
+    )
+    assert full.compare_lr_test(res)[::2] == pytest.approx((2 * (full.llf - res.llf), 2))
+    polynomial = res.coefficients("polynomial")
+    assert_allclose(polynomial["std err"], [res.bse["a.L1"], 0, 0, res.bse["a.L4"]])
+    again = pickle.loads(pickle.dumps(res)).apply(y, refit=True)
+    assert_allclose(again.params, res.params)

@@ -7,30 +7,34 @@ from statsmodels.datasets import macrodata
 from statsmodels.tsa.arima.model import ARIMA
 
 import gacvmodels as gm
+from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.models.likelihoods.objective import WhittleObjective
 from gacvmodels.models.optimise.descent import Bounds, descend, descend_all
 from gacvmodels.models.specification import Specification
-from gacvmodels.core.spectral.periodogram import Periodogram
-from tests.helpers import arma, quiet
+from tests.helpers import arma
 
 GDP = macrodata.load_pandas().data["realgdp"].to_numpy()
 
 
+@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     ("y", "order", "known"),
     [
-(GDP, (2, 1, 2), -1093.130),
+        (GDP, (2, 1, 2), -1093.130),
         (np.log(GDP), (1, 0, 1), 0.0),
     ],
     ids=["drift", "level"],
 )
 def test_a_root_near_one_stands_in_for_a_mean_that_is_left_out(y, order, known):
-    with quiet():
-        res = gm.GLCM.from_arima(y, order, (1, 0, 1, 4), trend="n").fit()
-        nested = gm.GLCM.from_arima(y, order, trend="n").fit()
-        peer = ARIMA(np.diff(y, order[1]), order=(order[0], 0, order[2]),
-                     seasonal_order=(1, 0, 1, 4), trend="n")
-        assert res.llf >= max(nested.llf, peer.fit().llf) - 1e-6
+    res = gm.GLCM.from_arima(y, order, (1, 0, 1, 4), trend="n").fit()
+    nested = gm.GLCM.from_arima(y, order, trend="n").fit()
+    peer = ARIMA(
+        np.diff(y, order[1]),
+        order=(order[0], 0, order[2]),
+        seasonal_order=(1, 0, 1, 4),
+        trend="n",
+    )
+    assert res.llf >= max(nested.llf, peer.fit().llf) - 1e-6
     assert res.llf == pytest.approx(peer.loglike(res.params.to_numpy()), abs=1e-3)
     assert res.llf > known - 1e-3
 

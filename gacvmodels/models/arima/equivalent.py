@@ -33,7 +33,7 @@ def familiar_name(spec: Specification) -> str | None:
 
     def orders(period: int, diff: int | str) -> str:
         own = [block for block in factors if block.period == period]
-        p, q = (sum(len(b.names) for b in own if _kind(b) == kind) for kind in ("ar", "ma"))
+        p, q = (_order([block for block in own if _kind(block) == kind]) for kind in ("ar", "ma"))
         return f"({p},{diff},{q})"
 
     diff = str(spec.diff)
@@ -42,6 +42,13 @@ def familiar_name(spec: Specification) -> str | None:
     periods = sorted({season.period for season in spec.seasonal if season.order or season.diff})
     seasons = [f"{orders(period, spec.differences.count(period))}{period}" for period in periods]
     return f"{'S' if seasons else ''}AR{fractional}IMA{orders(1, diff)}{''.join(seasons)}"
+
+
+def _order(blocks: list[Block]) -> str:
+    """Return the order of a product of factors, or the list of lags of one that skips some."""
+    if len(blocks) == 1 and blocks[0].has_gaps:
+        return f"[{','.join(str(lag // blocks[0].period) for lag in blocks[0].lags)}]"
+    return str(sum(block.order for block in blocks))
 
 
 def factor_notes(spec: Specification) -> list[str]:
@@ -67,12 +74,11 @@ def factor_notes(spec: Specification) -> list[str]:
 
 def _written(block: Block) -> str:
     """Return a factor as a function of the lag operator."""
-    lags = [block.period * k for k in range(1, len(block.names) + 1)]
     terms = [
         f"{name} B" if lag == 1 else f"{name} B^{lag}"
-        for name, lag in zip(block.names, lags, strict=True)
+        for name, lag in zip(block.names, block.lags, strict=True)
     ]
-    if len(terms) > _MOST_WRITTEN:
+    if len(terms) > _MOST_WRITTEN and not block.has_gaps:
         terms = [terms[0], "...", terms[-1]]
     if kind := _kind(block):
         sign = " - " if kind == "ar" else " + "

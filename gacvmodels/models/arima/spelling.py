@@ -10,7 +10,7 @@ from typing import Any, ParamSpec
 import numpy as np
 from statsmodels.tsa.arima.specification import SARIMAXSpecification
 
-from gacvmodels.models.specification import Seasonal
+from gacvmodels.models.specification import Seasonal, Specification
 from gacvmodels.terms.collection import as_terms
 
 _Arguments = ParamSpec("_Arguments")
@@ -20,13 +20,12 @@ _SEQUENCES = (tuple, list, np.ndarray)
 def glcm_arguments(order: Any, seasonal_order: Any, trend: Any, terms: Any) -> dict[str, Any]:
     """Return the arguments of the GLCM that is this ARIMA model."""
     arima = _read_orders(order, seasonal_order)
-    p, q = _count(arima.ar_lags, "order", "ar"), _count(arima.ma_lags, "order", "ma")
+    p, q = _last(arima.ar_lags), _last(arima.ma_lags)
     # A pure moving average is the main factor, so that its link can be profiled.
     main = {"order": q, "lam": 1} if q and not p else {"order": p, "lam": -1, "ma": q}
 
     period, diff, seasonal = int(arima.seasonal_periods), int(arima.seasonal_diff), []
-    seasonal_p = _count(arima.seasonal_ar_lags, "seasonal_order", "ar")
-    seasonal_q = _count(arima.seasonal_ma_lags, "seasonal_order", "ma")
+    seasonal_p, seasonal_q = _last(arima.seasonal_ar_lags), _last(arima.seasonal_ma_lags)
     if seasonal_p:
         seasonal.append(Seasonal(period, seasonal_p, lam=-1, diff=0 if seasonal_q else diff))
     if seasonal_q:
@@ -41,6 +40,20 @@ def glcm_arguments(order: Any, seasonal_order: Any, trend: Any, terms: Any) -> d
     elif isinstance(trend, str) and trend == "ctt":
         trend = [1, 1, 1]
     return main | {"diff": int(arima.diff), "seasonal": seasonal, "trend": trend}
+
+
+def _last(lags: list[int]) -> int:
+    return int(max(lags, default=0))
+
+
+def skipped_names(spec: Specification, order: Any, seasonal_order: Any) -> tuple[str, ...]:
+    """Return the coefficients of the full model that ARIMA's lists of lags leave out."""
+    arima = _read_orders(order, seasonal_order)
+    asked = [arima.ar_lags, arima.ma_lags, arima.seasonal_ar_lags, arima.seasonal_ma_lags]
+    factors = zip((block for block in spec.blocks if block.order), filter(len, asked), strict=True)
+    return tuple(
+        name for block, lags in factors for k, name in enumerate(block.names, 1) if k not in lags
+    )
 
 
 def _read_orders(order: Any, seasonal_order: Any) -> SARIMAXSpecification:
@@ -74,17 +87,6 @@ def _read_orders(order: Any, seasonal_order: Any) -> SARIMAXSpecification:
             "such as 12 for monthly data."
         )
     return arima
-
-
-def _count(lags: list[int], name: str, kind: str) -> int:
-    """Return the order of a polynomial, which must have every lag up to its last."""
-    if list(lags) != list(range(1, len(lags) + 1)):
-        raise NotImplementedError(
-            f"{name} asks for the {kind.upper()} lags {list(map(int, lags))} alone, but a factor "
-            f"has every lag up to its order. Put {max(lags)} in place of the list, and test the "
-            "other lags with wald_test()."
-        )
-    return len(lags)
 
 
 def answering_arima_orders(init: Callable[_Arguments, None]) -> Callable[_Arguments, None]:

@@ -18,7 +18,6 @@ from gacvmodels.core.typing import Array
 from gacvmodels.models.likelihoods.information import curvature_guess, damped
 from gacvmodels.models.likelihoods.objective import Objective
 from gacvmodels.models.optimise.one_factor.newton import minimum_phase
-from gacvmodels.spectra.autocovariance import radius
 from gacvmodels.spectra.factors import Term
 
 #: The descent stops when a Newton step would gain half of this in log-likelihood.
@@ -75,9 +74,13 @@ def admissible(objective: Objective, shapes: Array) -> Array:
         if not a.size or abs(lam) * np.abs(a).sum(axis=1).max() < limit:
             continue
         for row in np.flatnonzero(~polynomials.is_inside(lam * a, limit)):
-            term = Term(minimum_phase(a[row][None], np.array([lam]))[0], lam, period)
             terms = spec.terms(shapes[row])
-            terms[number] = damped(term, min(limit / radius(term), 1.0)) if limit < 1 else term
+            if spec.blocks[number].has_gaps:  # which reflection would fill
+                term = terms[number]
+            else:
+                term = Term(minimum_phase(a[row][None], np.array([lam]))[0], lam, period)
+            largest = float(np.abs(polynomials.inverse_roots(lam * term.a)).max())
+            terms[number] = damped(term, limit / largest) if largest > limit else term
             shapes[row] = spec.shape(terms, spec.memory_at(shapes[row]))
     return shapes
 

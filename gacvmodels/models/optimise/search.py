@@ -129,7 +129,7 @@ class Search:
         spec, terms = self._spec, self._spec.terms(shape)
         a, lam, period = terms[number]
         snapped = polynomials.snap_to_circle(lam * a, least)
-        if snapped is None:
+        if snapped is None or spec.blocks[number].has_gaps:
             return None
         terms[number] = Term(snapped / lam, lam, period)
         return spec.shape(terms, spec.memory_at(shape))

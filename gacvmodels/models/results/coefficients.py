@@ -34,7 +34,7 @@ class MainFactor(NamedTuple):
         """Take the main factor out of a fit."""
         spec, root = fitted.specification, fitted.spectral_root
         a, lam, _ = fitted.parameters.terms[0]
-        coefficients = root[spec.blocks[0].coefficients]
+        coefficients = spec.blocks[0].padded(root[spec.blocks[0].coefficients].T).T
         if spec.yule_walker:
             coefficients = coefficients / -lam
         link = np.zeros((1, root.shape[1]))

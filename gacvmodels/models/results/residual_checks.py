@@ -124,11 +124,11 @@ def _lags_of_parameters(fitted: FittedModel) -> list[int]:
     spec = fitted.specification
     lags = [1] * (spec.d is None)
     for block in spec.blocks:
-        lags += [block.period * k for k in range(1, len(block.names) + 1)]
+        lags += block.lags
         chosen = block.link_name == "lam" and fitted.fit.link_origin != "given"
         if block.names and (block.link is not None or chosen):
             # The coefficients can match a factor's first autocorrelations under any link.
-            lags.append(block.period * (len(block.names) + 1))
+            lags.append(block.period * (block.order + 1))
     return sorted(lags)
 
 
