@@ -20,6 +20,7 @@ from gacvmodels.core.exceptions import (
 )
 from gacvmodels.diagnostics.gof import SpectralGOF
 from gacvmodels.diagnostics.whitenoise import MilhojTest, PortmanteauTest
+from gacvmodels.evaluation.backtesting import backtest
 from gacvmodels.identify.correlogram import RobustACF, RobustPACF
 from gacvmodels.identify.eacf import RobustEACF
 from gacvmodels.identify.innovations import simulate_garch, simulate_stochastic_volatility
@@ -88,6 +89,7 @@ __all__ = [
     "VolatilityWarning",
     "as_spectrum",
     "auto_glcm",
+    "backtest",
     "compare",
     "gacf_features",
     "gacv_distance",

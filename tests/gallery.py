@@ -37,7 +37,14 @@ def gallery():
     terms = [gm.TradingDays(), gm.Easter(), gm.Holiday(y.index[::7], name=NAME)]
     logs = gm.GLCM(np.exp(y / 9)[:100], 1, lam=-1, log=True, deterministic=terms).fit()
     auto = gm.auto_glcm(y[:40], period=4, max_order=1)
+    models = {
+        NAME: lambda y: gm.GLCM(y, 1, lam=-1).fit(),
+        "_b": lambda y: gm.GLCM(y, 1, lam=0).fit(),
+    }
+    race = gm.backtest(y, models, start=-6, horizon=2, refit=0)
     return {
+        "backtest": race,
+        "forecast comparison": race.compare(NAME, "_b"),
         "seasonal": seasonal,
         "outliers": gm.GLCM(y + 9 * (y.index == y.index[60]), 1, lam=-1).fit().find_outliers(),
         "fractional": fractional,

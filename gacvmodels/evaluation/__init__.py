@@ -1,0 +1,1 @@
+"""Forecast evaluation, which knows models only by their public forecasts."""
