@@ -177,7 +177,7 @@ def _cause(message: str) -> str:
 
 
 def _repeat_once(outcomes: list[Outcome], shown: set[str], origins: int) -> None:
-    """Issue each of the models' warnings once, unless its cause was `shown` for the whole series."""
+    """Issue each warning of the models once, unless it was `shown` for the whole series."""
     firsts: dict[str, tuple[Any, str]] = {}
     counts: dict[str, Counter[str]] = {}
     for outcome in outcomes:

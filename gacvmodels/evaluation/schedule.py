@@ -125,7 +125,8 @@ def _check_span(
     if horizon > series.nobs - first:
         raise ValueError(
             f"horizon={horizon} reaches past the end of {series.name}, which has only "
-            f"{series.nobs - first} periods from start={start!r} on. Start earlier, or lower horizon."
+            f"{series.nobs - first} periods from start={start!r} on. Start earlier, or lower "
+            "horizon."
         )
 
 
