@@ -52,7 +52,7 @@ ENTRY_POINTS = {
         y, period=4, log=False, calendar=False, outliers=False, **k
     ),
     "backtest": lambda y, **k: gm.backtest(
-        y, {"AR(1)": lambda y: gm.GLCM(y, 1, lam=-1).fit()}, start=-4, refit=0, **k
+        y, {"AR(1)": lambda y: gm.GLCM(y, 1, lam=-1).fit()}, start=-2, window=96, **k
     ),
     "GACF": lambda y, **k: gm.GACF(y, power=-0.5, **k),
     "plot_gacf_surface": surface,

@@ -18,16 +18,14 @@ from gacvmodels.report.summary import Summary
 _ENOUGH_ORIGINS = 40
 #: Differences of loss this small, relative to the losses, are rounding error.
 _ROUNDING = 1e-12
+#: Overlap correlates errors positively, so a long-run variance below this share of the plain one
+#: is sampling error. Trusting it rejects up to 10% of true nulls at horizon 4 with 40 origins.
+_LEAST_CREDIBLE = 0.5
 
 _NESTED = (
     "The test does not suit nested models, where one is the other with some parameters fixed. If "
     "the smaller is true, their errors converge and the statistic has no t distribution. Compare "
     "such models by a likelihood ratio or an information criterion."
-)
-_BARTLETT = (
-    "The usual estimate of the variance is not positive, so the autocovariances of the differences "
-    "in loss were given Bartlett's weights. The p-value is rough: use more origins or a shorter "
-    "horizon."
 )
 
 
@@ -55,7 +53,7 @@ class DieboldMarianoTest(HypothesisTest):
         "means": "_means",
         "horizon": "_horizon",
         "loss": "_loss",
-        "bartlett": "_bartlett",
+        "variance_ratio": "_variance_ratio",
     }
 
     def __init__(
@@ -81,9 +79,14 @@ class DieboldMarianoTest(HypothesisTest):
                 f"{self.difference:.3g}, at every origin, so there is nothing to test. Check that "
                 "they are different models."
             )
-        variance, self._bartlett = _long_run_variance(centred / scale, nobs, horizon)
-        if self._bartlett:
-            warn(_BARTLETT, DataWarning)
+        scaled = centred / scale
+        products = [scaled[lag:] @ scaled[: scaled.size - lag] for lag in range(horizon)]
+        self._variance_ratio = float(1 + 2 * sum(products[1:]) / products[0])
+        variance = products[0] / nobs
+        if self._variance_ratio >= _LEAST_CREDIBLE:
+            variance *= self._variance_ratio
+        elif self._variance_ratio <= 0:
+            warn(self._variance_note(), DataWarning)
         correction = (nobs + 1 - 2 * horizon + horizon * (horizon - 1) / nobs) / nobs
         self.statistic = float(self.difference / scale * np.sqrt(correction * nobs / variance))
         self.pvalue = float(2 * special.stdtr(nobs - 1, -abs(self.statistic)))
@@ -100,18 +103,22 @@ class DieboldMarianoTest(HypothesisTest):
         }
         means = pd.Series(self._means).to_frame(f"mean {self._loss} error")
         notes = ["The statistic has the correction of Harvey, Leybourne and Newbold.", _NESTED]
-        if self._bartlett:
-            notes.append(_BARTLETT)
+        if self._variance_ratio < _LEAST_CREDIBLE:
+            notes.append(self._variance_note())
         if self.nobs < _ENOUGH_ORIGINS:
             notes.append(f"With fewer than {_ENOUGH_ORIGINS} origins the p-value is rough.")
         return self._report("Diebold-Mariano Test", facts, {"": means}, notes)
 
-
-def _long_run_variance(centred: Array, nobs: int, horizon: int) -> tuple[float, bool]:
-    """Return the sum of the autocovariances below `horizon`, and whether it had to be weighted."""
-    lags = np.arange(horizon)
-    terms = np.array([centred[lag:] @ centred[: centred.size - lag] for lag in lags]) / nobs
-    terms[1:] *= 2
-    if terms.sum() > _ROUNDING * terms[0]:
-        return float(terms.sum()), False
-    return float(terms @ (1 - lags / horizon)), True
+    def _variance_note(self) -> str:
+        if self._variance_ratio <= 0:
+            return (
+                "The estimate of the long-run variance is not positive, so the test uses the plain "
+                "variance of the differences in loss. More origins or a shorter horizon would give "
+                "a better estimate."
+            )
+        return (
+            f"The estimate of the long-run variance is only {self._variance_ratio:.0%} of the "
+            "plain variance of the differences in loss, which is too small to trust, so the test "
+            "uses the plain one. With the estimate, as in R's dm.test, the statistic would be "
+            f"{self.statistic / self._variance_ratio**0.5:.4f}."
+        )

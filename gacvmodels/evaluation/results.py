@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -211,7 +211,7 @@ class Backtest(Summarised):
         draw_series(axes[0], times, self._series.values[first:], color="black", label="Actual")
         rmse = self.accuracy()["rmse"].unstack("model")
         for number, name in enumerate(self._working):
-            style = {"color": f"C{number}", "linewidth": 1.1, "label": plots.plain(name)}
+            style: dict[str, Any] = {"color": f"C{number}", "lw": 1.1, "label": plots.plain(name)}
             forecasts = self._forecasts[self._names.index(name), :count, horizon - 1, 0]
             draw_series(axes[0], times, forecasts, **style)
             axes[1].plot(times, np.nancumsum(losses[number, :count]), **style)

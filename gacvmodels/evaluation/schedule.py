@@ -88,7 +88,7 @@ def make_schedule(
     leading = int(np.argmin(np.isnan(as_floats(column))))
     if isinstance(start, bool):
         raise TypeError(f"start must be a date or a position, not {start!r}.")
-    first = locate(column.index, start, "start") - leading
+    first = locate(column.index[: leading + series.nobs], start, "start") - leading
     _check_span(series, start, first, horizon, window)
 
     regressors = None if exog is None else _read_exog(exog, column, leading, series, first)
@@ -114,13 +114,13 @@ def _check_span(
     known = int(np.isfinite(series.values[: max(first, 0)]).sum())
     if known < MIN_NOBS:
         raise ValueError(
-            f"start={start!r} is too early: {series.name} runs from {span}, which leaves {known} "
-            f"observations for the first fit, and at least {MIN_NOBS} are needed. Start later."
+            f"start={start!r} is too early: {series.name} runs from {span}, so the first sample "
+            f"is too short, with {known} observations where {MIN_NOBS} are needed. Start later."
         )
     if window is not None and window > first:
         raise ValueError(
-            f"start={start!r} is too early for window={window}: only {first} periods come before "
-            "it. Start later, or shorten the window."
+            f"start={start!r} is too early for window={window}: the sample before it is too "
+            f"short, with {first} periods. Start later, or shorten the window."
         )
     if horizon > series.nobs - first:
         raise ValueError(

@@ -12,7 +12,7 @@ from statsmodels.tsa.api import ARIMA, SARIMAX, AutoReg, ETSModel
 
 import gacvmodels as gm
 from tests.evaluation.simple_models import Mean, Naive
-from tests.helpers import Z95, arma, monthly, quiet
+from tests.helpers import Z95, arma, monthly, quiet, slow
 
 VALUES = 50 + arma(np.random.default_rng(0), 72, ar=[0.6]) + np.cos(np.pi * np.arange(72) / 2)
 Y = monthly(VALUES)
@@ -67,7 +67,7 @@ def test_windows_and_refits(window, refit):
     assert_array_equal(race.to_frame().loc["naive", "forecast"], VALUES[59:71])
 
 
-@pytest.mark.parametrize("exog", [None, X], ids=["alone", "exog"])
+@pytest.mark.parametrize("exog", [*slow(None), X], ids=["alone", "exog"])
 @pytest.mark.parametrize("name", MODELS)
 def test_models_give_their_own_forecasts_and_intervals(name, exog):
     def rows(first, stop):
@@ -88,7 +88,7 @@ def test_a_trend_carries_on_between_the_refits_of_a_rolling_window(name):
 
 
 @quiet
-@pytest.mark.parametrize("refit", [0, 1])
+@pytest.mark.parametrize("refit", [0, *slow(1)])
 def test_auto_glcm(refit):
     def auto(y):
         return gm.auto_glcm(y, period=1, max_order=1)
@@ -173,7 +173,9 @@ def test_forecasts_keep_their_dates_across_holes(refit):
     assert "missing in 1 of the periods" in " ".join(str(race).split())
 
 
-@pytest.mark.parametrize(("window", "refit"), [(None, 1), (40, 3), (None, 0)])
+@pytest.mark.parametrize(
+    ("window", "refit"), [(None, 1), (40, 3), pytest.param(None, 0, marks=pytest.mark.slow)]
+)
 def test_later_values_change_nothing_before_them(window, refit):
     models = {name: MODELS[name] for name in ("logs", "AutoReg")}
     later = np.arange(72) >= 69
@@ -242,7 +244,7 @@ def noisy(y):
     return Naive(y)
 
 
-@pytest.mark.parametrize("n_jobs", [1, pytest.param(2, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("n_jobs", [1, *slow(2)])
 def test_a_repeated_warning_is_shown_once(n_jobs):
     with pytest.warns((RuntimeWarning, UserWarning)) as caught:
         race = gm.backtest(Y, {"a": noisy, "b": lambda y: noisy(y)}, start=-6, n_jobs=n_jobs)
@@ -282,7 +284,7 @@ REFUSED = {
     "late position": ({"start": 72}, "after the end"),
     "early date": ({"start": "1980"}, "too early"),
     "early timestamp": ({"start": pd.Timestamp("1980")}, "before the sample starts"),
-    "early position": ({"start": 5}, "leaves 5 observations"),
+    "early position": ({"start": 5}, "too short, with 5 observations"),
     "fraction": ({"start": 0.8}, "start must be an integer or a date"),
     "flag": ({"start": True}, "start must be a date or a position"),
     "long window": ({"window": 61}, "too early for window=61"),

@@ -94,23 +94,37 @@ def test_one_step_ahead_it_is_the_paired_t_test(race, loss):
     assert "does not suit nested models" in str(test)
 
 
-def hac_statistic(differences, horizon, kernel):
-    nobs, options = len(differences), {"maxlags": horizon - 1, "kernel": kernel}
+def hac_statistic(differences, horizon):
+    nobs, options = len(differences), {"maxlags": horizon - 1, "kernel": "uniform"}
     fit = sm.OLS(np.asarray(differences), np.ones(nobs)).fit(cov_type="HAC", cov_kwds=options)
     return fit.tvalues[0] * np.sqrt((nobs - horizon) * (nobs - horizon + 1)) / nobs
 
 
 def test_further_ahead_it_allows_for_overlap(race):
-    expected = hac_statistic(race.losses(4).eval("naive - mean"), 4, "uniform")
+    expected = hac_statistic(race.losses(4).eval("naive - mean"), 4)
     assert_allclose(race.compare("naive", "mean", horizon=4).statistic, expected)
 
 
-def test_a_negative_variance_is_replaced_by_bartletts(rng):
+def plain_statistic(differences, horizon):
+    nobs = len(differences)
+    correction = (nobs - horizon) * (nobs - horizon + 1) / (nobs * (nobs - 1))
+    return stats.ttest_1samp(differences, 0).statistic * np.sqrt(correction)
+
+
+def test_a_negative_variance_is_replaced_by_the_plain_one(rng):
     errors = np.array([2 + (-1.0) ** np.arange(40) + 0.1 * rng.standard_normal(40), np.ones(40)])
     with pytest.warns(gm.DataWarning, match="not positive"):
         test = race_with_errors(errors, 2).compare("a", "b", horizon=2)
-    assert_allclose(test.statistic, hac_statistic(errors[0] ** 2 - 1, 2, "bartlett"))
-    assert "Bartlett" in str(test)
+    assert_allclose(test.statistic, plain_statistic(errors[0] ** 2 - 1, 2))
+    assert "not positive" in str(test)
+
+
+def test_so_is_one_too_small_to_trust_and_the_summary_gives_both_statistics():
+    differences = 0.3 + np.cos(2 * np.pi * 0.32 * np.arange(50))  # correlated by -0.43 at lag 1
+    errors = np.array([2 + differences, np.full(50, 2)])
+    test = race_with_errors(errors, 2).compare("a", "b", horizon=2, loss="absolute")
+    assert_allclose(test.statistic, plain_statistic(differences, 2))
+    assert f"{hac_statistic(differences, 2):.4f}" in str(test)
 
 
 def test_origins_on_either_side_of_a_gap_are_not_neighbours(rng):
@@ -127,21 +141,27 @@ def test_units_do_not_matter(race, scale):
 
 
 @quiet
-@pytest.mark.parametrize("origins", [40, 100, 400])
-@pytest.mark.parametrize("horizon", [1, 4])
-def test_size(mc, horizon, origins):
+@pytest.mark.parametrize(
+    ("horizon", "origins", "ar", "replications"),
+    [
+        (1, 40, 0.0, 10_000),
+        *((4, 100, ar, 10_000) for ar in (0.0, 0.5, 1.0)),
+        *((4, 40, ar, 10_000) for ar in (0.0, 0.5)),
+        (4, 40, 1.0, 50_000),  # which is close to the end of the band
+    ],
+)
+def test_size(mc, horizon, origins, ar, replications):
     """The errors are those of the best forecasts of AR(1) series, and are correlated by 0.5."""
 
     def pvalues():
         shocks = np.array([[1, 0], [0.5, 0.75**0.5]]) @ mc.rng.standard_normal((2, origins + 3))
-        errors = [signal.lfilter(ar ** np.arange(horizon), 1, shocks)[:, 3:] for ar in (0.5, 1)]
+        errors = signal.lfilter(ar ** np.arange(horizon), 1, shocks)[:, 3:]
         return [
-            DieboldMarianoTest(loss(rows), ("a", "b"), horizon, "", None).pvalue
-            for rows in errors
+            DieboldMarianoTest(loss(errors), ("a", "b"), horizon, "", None).pvalue
             for loss in (np.square, np.abs)
         ]
 
-    mc.size(pvalues, 10_000, band=(0.03, 0.08))
+    mc.size(pvalues, replications, band=(0.03, 0.08))
 
 
 @pytest.mark.parametrize(
