@@ -51,8 +51,9 @@ ENTRY_POINTS = {
     "seasonal_adjust": lambda y, **k: gm.seasonal_adjust(
         y, period=4, log=False, calendar=False, outliers=False, **k
     ),
+    # Whole years are fitted, since only then is a seasonal sinusoid known to be one.
     "backtest": lambda y, **k: gm.backtest(
-        y, {"AR(1)": lambda y: gm.GLCM(y, 1, lam=-1).fit()}, start=-2, window=96, **k
+        y, {"AR(1)": lambda y: gm.GLCM(y[:96], 1, lam=-1).fit()}, start=-2, **k
     ),
     "GACF": lambda y, **k: gm.GACF(y, power=-0.5, **k),
     "plot_gacf_surface": surface,

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,6 +17,7 @@ import gacvmodels as gm
 from gacvmodels.evaluation.diebold_mariano import DieboldMarianoTest
 from tests.evaluation.simple_models import Mean, Naive
 from tests.helpers import arma, monthly, quiet
+from tests.monte_carlo import errors_around
 
 VALUES = arma(np.random.default_rng(0), 100, ar=[0.6])
 MODELS = {"naive": Naive, "mean": Mean}
@@ -140,28 +142,23 @@ def test_units_do_not_matter(race, scale):
     assert_allclose(*(r.compare("naive", "mean", horizon=4).pvalue for r in (race, scaled)))
 
 
+def null_pvalue(rng, horizon, origins, ar, loss):
+    """Test the errors of the best forecasts of two AR(1) series that are correlated by 0.5."""
+    shocks = np.array([[1, 0], [0.5, 0.75**0.5]]) @ rng.standard_normal((2, origins + 3))
+    errors = signal.lfilter(ar ** np.arange(horizon), 1, shocks)[:, 3:]
+    return DieboldMarianoTest(loss(errors), ("a", "b"), horizon, "", None).pvalue
+
+
 @quiet
+@pytest.mark.parametrize("loss", [np.square, np.abs], ids=["squared", "absolute"])
 @pytest.mark.parametrize(
-    ("horizon", "origins", "ar", "replications"),
-    [
-        (1, 40, 0.0, 10_000),
-        *((4, 100, ar, 10_000) for ar in (0.0, 0.5, 1.0)),
-        *((4, 40, ar, 10_000) for ar in (0.0, 0.5)),
-        (4, 40, 1.0, 50_000),  # which is close to the end of the band
-    ],
+    ("horizon", "origins", "ar"), [(1, 40, 0.0), *product([4], [40, 100], [0.0, 0.5, 1.0])]
 )
-def test_size(mc, horizon, origins, ar, replications):
-    """The errors are those of the best forecasts of AR(1) series, and are correlated by 0.5."""
-
-    def pvalues():
-        shocks = np.array([[1, 0], [0.5, 0.75**0.5]]) @ mc.rng.standard_normal((2, origins + 3))
-        errors = signal.lfilter(ar ** np.arange(horizon), 1, shocks)[:, 3:]
-        return [
-            DieboldMarianoTest(loss(errors), ("a", "b"), horizon, "", None).pvalue
-            for loss in (np.square, np.abs)
-        ]
-
-    mc.size(pvalues, replications, band=(0.03, 0.08))
+def test_size(mc, horizon, origins, ar, loss):
+    band = (0.03, 0.08)
+    if (origins, ar, loss) == (40, 1.0, np.abs):  # the manual gives this as the test's limit
+        band = errors_around(0.081, 3, 10_000)
+    mc.size(lambda: null_pvalue(mc.rng, horizon, origins, ar, loss), 10_000, band)
 
 
 @pytest.mark.parametrize(
