@@ -61,6 +61,8 @@ def gallery():
         "cycle": logs.cycle(),
         "adjustment": gm.seasonal_adjust(y[:60] + 3 * np.cos(np.pi * np.arange(60) / 6)),
         "auto": auto,
+        "auto, appended": auto.append(y[40:44]),
+        "skipped lag": gm.GLCM.from_arima(y, ([1, 3], 0, 0)).fit(),
         "auto forecast": auto.get_forecast(3),
         "joint test": gm.RobustACF(y, nlags=5).test(),
         "milhoj of a fit": gm.MilhojTest.from_results(glcm, cov_type="robust"),

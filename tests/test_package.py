@@ -14,8 +14,8 @@ ROOT = Path(gm.__file__).parent
 LAYERS = {
     "": "core report spectra terms components identify diagnostics profile memory models auto "
     "evaluation classify integrations",
-    "core": "typing exceptions memory arguments progress storage times input numerics spectral "
-    "robust",
+    "core": "typing exceptions memory arguments progress parallel storage times input numerics "
+    "spectral robust",
     "profile": "inference jackknife gacf variance",
     "models": "specification arima data prediction likelihoods optimise estimators decomposition "
     "base results outliers glcm yule_walker selection migration",

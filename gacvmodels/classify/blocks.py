@@ -9,9 +9,8 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from gacvmodels.core.arguments import as_int
 from gacvmodels.core.input.panels import Panel
-from gacvmodels.core.progress import track
+from gacvmodels.core.parallel import check_jobs, run_all
 from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.core.spectral.screening import looks_nonstationary, warn_nonstationary
 from gacvmodels.core.typing import Array
@@ -24,8 +23,7 @@ def map_panel(
     panel: Panel, task: Callable[[Periodogram], Array], n_jobs: Any, progress: bool
 ) -> Array:
     """Return a task's row for each series, from the periodograms of blocks of one length."""
-    if n_jobs is not None and as_int(n_jobs, "n_jobs", -1024) == 0:
-        raise ValueError("n_jobs must not be 0. Use 1 for a serial run or -1 for every core.")
+    check_jobs(n_jobs)
     lengths, blocks = np.array([values.size for values in panel.series]), []
     for length in np.unique(lengths):
         members, size = np.flatnonzero(lengths == length), max(_BLOCK // length, 1)
@@ -34,11 +32,7 @@ def map_panel(
         joblib.delayed(_run)(task, np.array([panel.series[at] for at in block]), panel.names[block])
         for block in blocks
     )
-    try:
-        parallel = joblib.Parallel(n_jobs, return_as="generator")
-    except ValueError:  # some backends return all results at once
-        parallel = joblib.Parallel(n_jobs)
-    results = list(track(parallel(calls), progress, len(blocks), "block"))
+    results = run_all(calls, len(blocks), n_jobs, progress, "block")
     order = np.argsort(np.concatenate(blocks))
     rows, trending = (np.concatenate(part)[order] for part in zip(*results, strict=True))
     if trending.any():

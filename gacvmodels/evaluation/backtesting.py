@@ -13,9 +13,9 @@ from typing import Any
 import joblib
 import numpy as np
 
-from gacvmodels.core.arguments import as_bool, as_int, check_memory
+from gacvmodels.core.arguments import as_bool, check_memory
 from gacvmodels.core.exceptions import GacvWarning, once_each, warn
-from gacvmodels.core.progress import track
+from gacvmodels.core.parallel import check_jobs, run_all
 from gacvmodels.core.typing import Data
 from gacvmodels.evaluation.origins import Entrant, Outcome, run_block
 from gacvmodels.evaluation.results import Backtest, describe_failures
@@ -85,8 +85,7 @@ def backtest(
     >>> race.accuracy()["rmse"].idxmin()[0]
     'MA(1)'
     """
-    if n_jobs is not None and as_int(n_jobs, "n_jobs", -1024) == 0:
-        raise ValueError("n_jobs must not be 0. Use 1 for a serial run or -1 for every core.")
+    check_jobs(n_jobs)
     if progress is not None:
         as_bool(progress, "progress")
     shown: set[str] = set()
@@ -161,13 +160,9 @@ def _run(
 ) -> list[Outcome]:
     """Return the outcomes in order of time. A faulty function is met among the first tasks."""
     calls = [joblib.delayed(run_block)(entrant, block) for block in blocks for entrant in entrants]
-    try:
-        parallel = joblib.Parallel(n_jobs, return_as="generator")
-    except ValueError:  # some backends return all results at once
-        parallel = joblib.Parallel(n_jobs)
     # Workers that are threads share the filters of warnings, and may restore them out of turn.
     with warnings.catch_warnings():
-        done = track(parallel(calls), progress, len(calls), "fit")
+        done = run_all(calls, len(calls), n_jobs, progress, "fit")
         return [outcome for outcomes in done for outcome in outcomes]
 
 

@@ -283,7 +283,8 @@ def test_skipped_lags_stay_out_of_everything(rng):
             np.ix_(*[[0, 1, 4, 5]] * 2)
         ],
     )
-    assert full.compare_lr_test(res)[::2] == pytest.approx((2 * (full.llf - res.llf), 2))
+    test = full.compare_lr_test(res)
+    assert test.pvalue == pytest.approx(stats.chi2.sf(2 * (full.llf - res.llf), 2))
     polynomial = res.coefficients("polynomial")
     assert_allclose(polynomial["std err"], [res.bse["a.L1"], 0, 0, res.bse["a.L4"]])
     again = pickle.loads(pickle.dumps(res)).apply(y, refit=True)

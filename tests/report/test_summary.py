@@ -35,7 +35,7 @@ def test_every_result_shows_its_summary():
 
 def test_every_summary_with_a_choice_of_covariance_states_it():
     # The correlograms show both kinds side by side. The others have no choice.
-    others = {"acf", "pacf", "unit root", "discriminant", "auto"}
+    others = {"acf", "pacf", "unit root", "discriminant", "auto", "auto, appended"}
     others |= {"components", "cycle", "adjustment", "backtest"}
     for name, result in gallery().items():
         if name not in others and "forecast" not in name:
