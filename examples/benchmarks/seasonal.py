@@ -23,6 +23,10 @@ def sarimax_airline(y, period):
     return SARIMAX(y, order=(0, 1, 1), seasonal_order=(0, 1, 1, period)).fit(disp=False)
 
 
+def race(y, fit):
+    return gm.backtest(y, {"airline": lambda past: fit(past, 12)}, start=-48, progress=False)
+
+
 def in_season(period, coefficient):
     return np.r_[1.0, np.zeros(period - 1), coefficient]
 
@@ -73,7 +77,7 @@ def against_sarimax():
                 lambda: ARIMA(spots, order=(2, 0, 2)).fit(),
             ),
             "ARIMA(2, 1, 2) with drift, log GDP / ARIMA": (
-                lambda: exact(output, 2, lam=-1, ma=2, diff=1, trend="c"),
+                lambda: exact(output, 2, lam=-1, ma=2, diff=1, trend="t"),
                 lambda: ARIMA(output, order=(2, 1, 2), trend="t").fit(),
             ),
             "the same without the drift / ARIMA": (
@@ -81,8 +85,8 @@ def against_sarimax():
                 lambda: ARIMA(output, order=(2, 1, 2)).fit(),
             ),
             "backtest of the airline model, 48 origins / with SARIMAX": (
-                lambda: gm.backtest(air, {"ours": lambda y: airline(y, 12)}, start=96),
-                lambda: gm.backtest(air, {"theirs": lambda y: sarimax_airline(y, 12)}, start=96),
+                lambda: race(air, airline),
+                lambda: race(air, sarimax_airline),
             ),
             "airline with both links estimated / SARIMAX": (
                 lambda: exact(air, 1, diff=1, seasonal=gm.Seasonal(12, diff=1)),
