@@ -46,6 +46,8 @@ from gacvmodels.spectra.families import (
 )
 from gacvmodels.terms.calendar import Easter, Holiday, LeapYear, TradingDays
 from gacvmodels.terms.outlier import Outlier
+from gacvmodels.varying.results import TimeVaryingGLCMResults
+from gacvmodels.varying.time_varying import TimeVaryingGLCM
 
 __version__ = "0.1.0"
 
@@ -83,6 +85,8 @@ __all__ = [
     "SpecificationWarning",
     "SpectralGOF",
     "Spectrum",
+    "TimeVaryingGLCM",
+    "TimeVaryingGLCMResults",
     "TradingDays",
     "UnitRootTest",
     "VarianceProfile",

@@ -40,12 +40,23 @@ Measure = Callable[[Spectrum], Any]
 
 def estimate(fitted: FittedModel, function: Measure, alpha: float) -> pd.DataFrame:
     """Return the estimate table of a user's function."""
+    check_function(function)
+    table = _delta_method(fitted, function, alpha)
+    warn_if_flat(table)
+    return table
+
+
+def check_function(function: Any) -> None:
+    """Refuse what cannot be a function of a spectrum."""
     if isinstance(function, type) or not callable(function):
         raise TypeError(
             "function must take a Spectrum and return numbers, as lambda spectrum: "
             f"spectrum.gacf(1, 4) does. It is of type {type(function).__name__}."
         )
-    table = _delta_method(fitted, function, alpha)
+
+
+def warn_if_flat(table: pd.DataFrame) -> None:
+    """Warn if a user's function has no standard error."""
     if not table["std_err"].any():
         warn(
             "The function does not change when the estimates move a little, so its standard error "
@@ -53,23 +64,17 @@ def estimate(fitted: FittedModel, function: Measure, alpha: float) -> pd.DataFra
             "For the period of a peak, use peaks().",
             DataWarning,
         )
-    return table
 
 
 def _delta_method(fitted: FittedModel, function: Measure, alpha: float) -> pd.DataFrame:
     """Return a function of the spectrum with its standard errors and normal intervals."""
     critical_value(alpha)  # a bad level is refused before the work
     spec, root = _sources_of_error(fitted)
-    values = _labelled(function(fitted.fit.spectrum), "at the estimates")
+    values = labelled(function(fitted.fit.spectrum), "at the estimates")
 
     def nearby(parameters: Parameters) -> Array:
-        moved = _labelled(function(spec.spectrum(parameters)), "right beside the estimates")
-        if not moved.index.equals(values.index):
-            raise ValueError(
-                "The function returns other labels, or another number of values, when the "
-                "estimates move a little. Make it return the same ones for every spectrum."
-            )
-        return moved.to_numpy()
+        returned = function(spec.spectrum(parameters))
+        return values_like(returned, values.index, "right beside the estimates")
 
     centre, room = _interior_point(fitted)
     effects = effects_along(root, nearby, spec, centre, min(STEP, _FRACTION * room), _FRACTION)
@@ -116,7 +121,7 @@ def _interior_point(fitted: FittedModel) -> tuple[Parameters, float]:
     return fitted.parameters._replace(regression=np.empty(0), terms=terms), room
 
 
-def _labelled(returned: Any, where: str) -> pd.Series:
+def labelled(returned: Any, where: str) -> pd.Series:
     """Return what a function returned as a Series of finite numbers."""
     labels = None
     if isinstance(returned, Mapping | pd.Series):
@@ -142,6 +147,17 @@ def _labelled(returned: Any, where: str) -> pd.Series:
     return values
 
 
+def values_like(returned: Any, labels: pd.Index, where: str) -> Array:
+    """Return what a function returned as numbers, provided that it has the labels it had before."""
+    values = labelled(returned, where)
+    if not values.index.equals(labels):
+        raise ValueError(
+            "The function returns other labels, or another number of values, when the "
+            "estimates move a little. Make it return the same ones for every spectrum."
+        )
+    return values.to_numpy()
+
+
 def _transformed(table: pd.DataFrame, inverse: Callable[[Any], Any], slope: Any) -> pd.DataFrame:
     """Take a table back from a working scale, given the slope of `inverse` at the estimates."""
     result = inverse(table[["estimate", "lower", "upper"]])
@@ -149,14 +165,30 @@ def _transformed(table: pd.DataFrame, inverse: Callable[[Any], Any], slope: Any)
     return result
 
 
-def _from_logs(table: pd.DataFrame) -> pd.DataFrame:
+def from_logs(table: pd.DataFrame) -> pd.DataFrame:
     """Return the table of the exponentials. A limit beyond the range of a float is infinite."""
     values = rescale(np.ones(len(table)), table["estimate"].to_numpy(), "the variance")
     with np.errstate(over="ignore"):
         return _transformed(table, np.exp, values)
 
 
+def from_logits(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the table of the shares that have these log odds."""
+    slope = special.expit(table["estimate"]) * special.expit(-table["estimate"])
+    return _transformed(table, special.expit, slope)
+
+
 # The variance in a band of periods.
+
+
+def band_logs(spectrum: Spectrum, low: float, high: float) -> dict[str, float]:
+    """Return the log variance between two frequencies and, if any lies outside, its log odds."""
+    shape = shape_of(spectrum)
+    inside = math.log(shape.band_variance(low, high))
+    logs = {"variance": shape.log_variance + inside}
+    if rest := [band for band in ((0.0, low), (high, np.pi)) if band[0] < band[1]]:
+        logs["share"] = inside - math.log(sum(shape.band_variance(*band) for band in rest))
+    return logs
 
 
 def band_variance(fitted: FittedModel, periods: Any, alpha: float) -> pd.DataFrame:
@@ -168,24 +200,12 @@ def band_variance(fitted: FittedModel, periods: Any, alpha: float) -> pd.DataFra
             "The fitted spectrum has a pole that makes its variance infinite, so a band has no "
             "share of it. Difference the series: use diff=1, or a Seasonal with diff=1."
         )
-    rest = [band for band in ((0.0, low), (high, np.pi)) if band[0] < band[1]]
-
-    def working(spectrum: Spectrum) -> dict[str, float]:
-        shape = shape_of(spectrum)
-        inside = math.log(shape.band_variance(low, high))
-        logs = {"variance": shape.log_variance + inside}
-        if rest:
-            logs["share"] = inside - math.log(sum(shape.band_variance(*band) for band in rest))
-        return logs
-
-    table = _delta_method(fitted, working, alpha)
-    if rest:
-        logit = table.loc["share", "estimate"]
-        slope = special.expit(logit) * special.expit(-logit)
-        share = _transformed(table.loc[["share"]], special.expit, slope)
+    table = _delta_method(fitted, lambda spectrum: band_logs(spectrum, low, high), alpha)
+    if "share" in table.index:
+        share = from_logits(table.loc[["share"]])
     else:  # the band holds every period
         share = pd.DataFrame([[1.0, 0.0, 1.0, 1.0]], ["share"], table.columns)
-    return pd.concat([_from_logs(table.loc[["variance"]]), share])
+    return pd.concat([from_logs(table.loc[["variance"]]), share])
 
 
 # The long run.
@@ -218,13 +238,14 @@ def _check_long_run(fitted: FittedModel) -> None:
 def long_run(fitted: FittedModel, alpha: float) -> pd.DataFrame:
     """Return 2πf(0), and the sum of the Wold weights."""
     _check_long_run(fitted)
+    return from_logs(_delta_method(fitted, long_run_logs, alpha))
 
-    def logs(spectrum: Spectrum) -> dict[str, float]:
-        shape = shape_of(spectrum)
-        log_gain = shape.log_values(np.zeros(1))[0]
-        return {"variance": shape.log_variance + log_gain, "persistence": log_gain / 2}
 
-    return _from_logs(_delta_method(fitted, logs, alpha))
+def long_run_logs(spectrum: Spectrum) -> dict[str, float]:
+    """Return the logarithms of 2πf(0) and of the sum of the Wold weights."""
+    shape = shape_of(spectrum)
+    log_gain = shape.log_values(np.zeros(1))[0]
+    return {"variance": shape.log_variance + log_gain, "persistence": log_gain / 2}
 
 
 # Impulse responses.

@@ -1,0 +1,1 @@
+"""A GLCM whose spectrum and volatility change smoothly over time."""
