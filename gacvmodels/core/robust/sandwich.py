@@ -82,7 +82,10 @@ def robust_covariance(
     nobs = residuals.size
     check_memory(2 * len(weights) * nobs, f"A robust covariance of {len(weights)} statistics")
     shocks = standardise(residuals, taper)
-    terms = _cross_product_terms(weights, shocks, positions)
+    if positions is None:
+        positions = np.arange(count_frequencies(nobs))
+    terms = lagged_sums(weights, shocks, positions + 1)
+    terms *= shocks
     covariance = terms @ terms.T
     totals = weights.sum(axis=1)
     if np.any(np.abs(totals) > _ZERO_SUM * np.linalg.norm(weights, axis=1)):
@@ -93,14 +96,14 @@ def robust_covariance(
     return covariance
 
 
-def _cross_product_terms(weights: Array, shocks: Array, positions: Array | None) -> Array:
-    """Return ``c_t = e_t Σ_k w_k e_{t-k}``, with ``w_k = (2/n) Σ_j U_j cos kω_j``, for each row.
+def lagged_sums(weights: Array, shocks: Array, harmonics: Array) -> Array:
+    """Return ``Σ_k w_k e_{t-k}``, with ``w_k = (2/n) Σ_j U_j cos kω_j``, for each row of weights.
 
-    The lags run to n/2 and wrap around, so that each pair of observations occurs once.
+    Times e_t they are the cross products c_t, which for a likelihood are the scores of each
+    observation. The columns of the weights belong to ω_j = 2πj/n, for j in `harmonics`. The lags
+    run to n/2 and wrap around, so that each pair of observations occurs once.
     """
     nobs = shocks.size
-    if positions is None:
-        positions = np.arange(count_frequencies(nobs))
     half = nobs // 2
     if fft.next_fast_len(nobs) == nobs:
         wrapped, length = shocks, nobs
@@ -112,13 +115,13 @@ def _cross_product_terms(weights: Array, shocks: Array, positions: Array | None)
     for start in range(0, len(weights), step):
         rows = slice(start, start + step)
         by_frequency = np.zeros((len(weights[rows]), half + 1))
-        by_frequency[:, positions + 1] = weights[rows]
+        by_frequency[:, harmonics] = weights[rows]
         lag_weights = fft.irfft(by_frequency, nobs)[:, : half + 1]
         lag_weights[:, 0] = 0.0
         if nobs % 2 == 0:
             lag_weights[:, half] /= 2
         sums = fft.irfft(fft.rfft(lag_weights, length) * transform, length, overwrite_x=True)
-        np.multiply(sums[:, wrapped.size - nobs : wrapped.size], shocks, out=terms[rows])
+        terms[rows] = sums[:, wrapped.size - nobs : wrapped.size]
     return terms
 
 

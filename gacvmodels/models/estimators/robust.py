@@ -62,11 +62,11 @@ def regression_inflation(forecaster: Forecaster) -> tuple[Array, Array]:
     if is_constant(forecaster.data.differenced.design).all():
         # A lone mean or drift weighs the whole sample, so the average variance serves for it.
         return triangle, np.eye(1)
-    variances = _shock_variances(forecaster.shocks, np.square(basis).sum(axis=1))
+    variances = shock_variances(forecaster.shocks, np.square(basis).sum(axis=1))
     return triangle, (basis.T * variances) @ basis
 
 
-def _shock_variances(shocks: Array, leverage: Array) -> Array:
+def shock_variances(shocks: Array, leverage: Array) -> Array:
     """Return an estimate of each shock's variance, over the mean square of them all.
 
     White's estimate (HC2) is the shock's own square over one minus its leverage. That serves if it

@@ -37,6 +37,8 @@ from gacvmodels.models.results.fit_summary import estimates_table, summarise
 from gacvmodels.models.results.link_profile import LinkProfile
 from gacvmodels.models.results.peaks import peak_table
 from gacvmodels.models.results.residual_checks import ResidualChecks, serial_correlation
+from gacvmodels.models.stability.breaks import stability_test
+from gacvmodels.models.stability.results import StabilityTest
 from gacvmodels.report.summary import Summarised, Summary, row_norms
 from gacvmodels.spectra.base import Spectrum
 
@@ -425,6 +427,50 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         [True, False]
         """
         return serial_correlation(self._fitted, method, df_adjust, lags)
+
+    def test_stability(
+        self, what: str = "dynamics", *, date: Any = None, trim: float = 0.15, rng: Seed = 0
+    ) -> StabilityTest:
+        """Test for one break in the dynamics, the variance or the mean.
+
+        Whatever the ``cov_type``, each test allows for volatility that clusters, and those of the
+        dynamics and the mean for a break in variance too.
+
+        Parameters
+        ----------
+        what : {"dynamics", "variance", "mean"}
+            What may change: the coefficients of every factor and an estimated d; the variance of
+            the innovations; or the mean, the trend and the regression coefficients. Links and
+            `Outlier` terms are held constant.
+        date : date or label, optional
+            The first period of the new regime, if it is known without looking at the data. A series
+            with dates takes them as `get_prediction` does, and any other a label of its index. By
+            default the date is sought, and the p-value allows for the search.
+        trim : float
+            The share of the sample at each end in which no break is sought.
+        rng : int or Generator, optional
+            The source of the 499 simulations that give the p-value.
+
+        Returns
+        -------
+        StabilityTest
+
+        Raises
+        ------
+        ValueError
+            If either side of a break has too few observations, or a regressor whose coefficient is
+            tested lies wholly on one side. Results of `append` and `apply` need ``refit=True``.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> flow = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> test = gm.GLCM(flow, 1, lam=-1).fit().test_stability("mean")
+        >>> int(test.date), test.pvalue < 0.05
+        (1899, True)
+        """
+        return stability_test(self._fitted, what, date, trim, rng)
 
     # The spectrum, which is that of the differenced errors.
 
