@@ -47,6 +47,7 @@ ENTRY_POINTS = {
     "GeneralisedYuleWalker": lambda y, **k: gm.GeneralisedYuleWalker(y, 1, power=-1, **k).fit(),
     "glcm_select_order": lambda y, **k: gm.glcm_select_order(y, 1, lams=[-1, 0], **k),
     "gyw_select_order": lambda y, **k: gm.gyw_select_order(y, 1, powers=[-1, 1], **k),
+    "TimeVaryingGLCM": lambda y, **k: gm.TimeVaryingGLCM(y, 1, lam=-1, df=2, scale_df=2, **k).fit(),
     "auto_glcm": lambda y, **k: gm.auto_glcm(y, period=1, max_order=0, **k),
     "seasonal_adjust": lambda y, **k: gm.seasonal_adjust(
         y, period=4, log=False, calendar=False, outliers=False, **k

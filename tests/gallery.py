@@ -45,6 +45,8 @@ def gallery():
     return {
         "backtest": race,
         "forecast comparison": race.compare(NAME, "_b"),
+        "time-varying": gm.TimeVaryingGLCM(y, 1, lam=-1, df=2).fit(),
+        "stability": glcm.test_stability(),
         "seasonal": seasonal,
         "outliers": gm.GLCM(y + 9 * (y.index == y.index[60]), 1, lam=-1).fit().find_outliers(),
         "fractional": fractional,

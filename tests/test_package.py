@@ -12,13 +12,13 @@ import gacvmodels as gm
 ROOT = Path(gm.__file__).parent
 #: For each package, its parts in order. A part imports only from itself and from those before it.
 LAYERS = {
-    "": "core report spectra terms components identify diagnostics profile memory models auto "
-    "evaluation classify integrations",
+    "": "core report spectra terms components identify diagnostics profile memory models varying "
+    "auto evaluation classify integrations",
     "core": "typing exceptions memory arguments progress parallel storage times input numerics "
     "spectral robust",
     "profile": "inference jackknife gacf variance",
     "models": "specification arima data prediction likelihoods optimise estimators decomposition "
-    "base results outliers glcm yule_walker selection migration",
+    "base stability results outliers glcm yule_walker selection migration",
 }
 #: Files of these names play the same part in each folder that has one.
 SHARED_NAMES = {"__init__", "base", "estimators", "forecast", "plots", "results", "sample"}

@@ -12,6 +12,7 @@ import numpy as np
 import outliers
 import robust
 import seasonal
+import varying
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.stattools import arma_order_select_ic
 from threadpoolctl import threadpool_limits
@@ -106,6 +107,7 @@ PARTS = {
     "outliers": outliers.against_fit,
     "components": components.against_stl,
     "adjustment": adjustment.against_sarimax,
+    "varying": varying.against_markov,
     "robust": robust.against_default,
     "scaling": scaling,
 }

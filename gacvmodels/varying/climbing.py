@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import warnings
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from gacvmodels.models.estimators.maximum import LAM_BOUNDS
 from gacvmodels.models.glcm import GLCM
 from gacvmodels.models.likelihoods.base import penalty
 from gacvmodels.varying.expansion import Expansion, free_coordinates
-from gacvmodels.varying.local_likelihood import Evaluation, LocalLikelihood
+from gacvmodels.varying.local_likelihood import LocalLikelihood
 
 #: A search ends once its next step would gain less than this, for a candidate and for the choice.
 _ROUGH, _FINE = 2e-3, 1e-9
@@ -95,9 +96,8 @@ def estimate(
                     fitted[pair] = fit(pair, max(nested, key=lambda c: c.llf), _ROUGH)
             best = min(fitted, key=value)
     chosen = fitted[best] = fit(best, fitted[best], _FINE)
-    evaluation = LocalLikelihood(chosen.expansion, values, design).evaluate(chosen.params)
     tried = np.array([[*pair, c.params.size, c.llf] for pair, c in sorted(fitted.items())])
-    root = _sandwich_root(evaluation, chosen.expansion)
+    root = _sandwich_root(LocalLikelihood(chosen.expansion, values, design), chosen.params)
     return VaryingFit(chosen.expansion, chosen.params, root, chosen.converged, tried)
 
 
@@ -136,9 +136,9 @@ def _step(
 
 
 def _climb(likelihood: LocalLikelihood, params: Array, tolerance: float, maxiter: int) -> Candidate:
-    """Maximise by damped Newton steps. The curvature starts as the information, and BFGS mends it."""
+    """Maximise by damped Newton steps, with the information as BFGS's first curvature."""
     expansion, current = likelihood.expansion, likelihood.evaluate(params)
-    llf, score, curvature = current.llf, current.scores.sum(axis=1), current.information
+    llf, score, curvature = current.llf, current.score, current.information
     ridge, gain = _FLOOR, np.inf
     for _ in range(maxiter):
         step = _step(curvature, score, params, expansion, ridge)
@@ -161,7 +161,7 @@ def _climb(likelihood: LocalLikelihood, params: Array, tolerance: float, maxiter
             curvature, spectral = current.information, step[len(expansion.regressors) :]
             ridge = max(4 * ridge, 4 * gain / (spectral @ spectral))
             continue
-        new_score = trial.scores.sum(axis=1)
+        new_score = trial.score
         change, expected = score - new_score, curvature @ step
         if change @ step > 0.05 * expected @ step and improvement < 1:
             curvature = curvature + np.outer(change, change / (change @ step))
@@ -173,13 +173,20 @@ def _climb(likelihood: LocalLikelihood, params: Array, tolerance: float, maxiter
     return Candidate(expansion, params, llf, bool(gain < _CLOSE))
 
 
-def _sandwich_root(evaluation: Evaluation, expansion: Expansion) -> Array:
+def _sandwich_root(likelihood: LocalLikelihood, params: Array) -> Array:
     """Return a root of the sandwich covariance, with each score enlarged for its leverage.
 
-    The ends of a path rest on few observations, which the fit draws towards itself.
+    The ends of a path rest on few observations, which the fit draws towards itself. The bread is the
+    observed curvature, since the information makes a moving average's bands too narrow. On a
+    boundary the likelihood may not curve down, and the information stands in.
     """
+    expansion, evaluation = likelihood.expansion, likelihood.evaluate(params)
     inverse = _inverse(evaluation.information, expansion)
     errors, variances = evaluation.error_slopes, evaluation.variance_slopes
     leverage = np.sum(errors * (inverse @ errors) + variances * (inverse @ variances) / 2, axis=0)
+    with contextlib.suppress(np.linalg.LinAlgError):
+        curvature = -likelihood.hessian(params)
+        np.linalg.cholesky(curvature)
+        inverse = _inverse(curvature, expansion)
     influence = inverse @ evaluation.scores / (1 - leverage.clip(max=_MOST_LEVERAGE))
     return np.linalg.qr(influence.T, mode="r").T

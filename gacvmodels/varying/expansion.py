@@ -1,7 +1,7 @@
 """How the parameters of a time-varying model give a spectrum at each date.
 
 Each *free coordinate* x_k, and ln σ², is a sum of cosines of time. The partial coefficients of the
-polynomial ``1 + λ a(z)`` are ``tanh(λ x_k)``, so every date's spectrum is stationary and invertible.
+polynomial ``1 + λ a(z)`` are ``tanh(λ x_k)``, so each date's model is stationary and invertible.
 """
 
 from __future__ import annotations

@@ -25,7 +25,7 @@ from gacvmodels.varying.expansion import Expansion, coefficients, cosines
 #: With so many nodes for each cosine, interpolation moves the log-likelihood by less than 0.001.
 _NODES_PER_TERM = 8
 #: Weights have died out once they have fallen by this many powers of e.
-_DECAY = 24.0
+_DECAY = 18.0
 #: The most observations that are treated exactly, at a cost that is the cube of their number.
 MAX_START = 300
 #: The most lags that the first date's autocovariances are resolved to, beside a peak and a trough.
@@ -34,6 +34,8 @@ _PEAK_LAGS, _TROUGH_LAGS = 2**15, 2**11
 _ALIASING = 1e-12
 #: Nodes are filtered in batches of about so many numbers.
 _BATCH = 2**18
+#: The Hessian is a central difference of the score, over this part of a standard error.
+_STEP = 1e-3
 
 
 class Evaluation(NamedTuple):
@@ -56,6 +58,11 @@ class Evaluation(NamedTuple):
     def scores(self) -> Array:
         """The gradient of each observation's log-likelihood, in columns."""
         return self.variance_slopes * (self.shocks**2 - 1) / 2 - self.error_slopes * self.shocks
+
+    @property
+    def score(self) -> Array:
+        """The gradient of the log-likelihood."""
+        return self.scores.sum(axis=1)
 
     @property
     def information(self) -> Array:
@@ -106,6 +113,18 @@ class LocalLikelihood:
         if expansion.order:
             _start_exactly(result, Term(a[0], parts.lam), chain[0], min(int(lags[0]), MAX_START))
         return result
+
+    def hessian(self, params: Array) -> Array:
+        """Return the second derivatives of the log-likelihood."""
+        spectral = np.arange(params.size) >= len(self.expansion.regressors)
+        # A link may have no information, so one is added to that of each term of the spectrum.
+        sizes = _STEP / np.sqrt(np.diag(self.evaluate(params).information) + spectral)
+        rows = [
+            self.evaluate(params + step).score - self.evaluate(params - step).score
+            for step in np.diag(sizes)
+        ]
+        slopes = np.array(rows) / (2 * sizes[:, None])
+        return (slopes + slopes.T) / 2
 
     def _errors(
         self, centred: Array, a: Array, lam: float, chain: Array, lags: int
@@ -206,9 +225,11 @@ def _start_exactly(result: Evaluation, term: Term, chain: Array, count: int) -> 
     colour = linalg.toeplitz(series[0, 0], np.zeros(count))
     moves = (error_slopes - shocks * variance_slopes / 2) @ colour.T
     moves += chain.T @ _by_coefficients(recoloured, order)[0, : order + link]
-    changes = np.array([whiten @ linalg.toeplitz(slope) @ whiten.T for slope in acov_slopes])
-    error_slopes[:] = moves @ whiten.T - chain.T @ (np.tril(changes, -1) @ exact)
-    error_slopes += exact * variance_slopes / 2
-    variance_slopes += chain.T @ np.diagonal(changes, axis1=1, axis2=2)
+    # With W for `whiten`, W dΓ W' moves the variances by its diagonal, and the errors from below.
+    halves = np.array([whiten @ linalg.toeplitz(slope) for slope in acov_slopes])
+    weighted = whiten * exact[:, None]
+    below = np.einsum("kts,ts->kt", halves, weighted.cumsum(axis=0) - weighted)
+    error_slopes[:] = moves @ whiten.T - chain.T @ below + exact * variance_slopes / 2
+    variance_slopes += chain.T @ np.einsum("kts,ts->kt", halves, whiten)
     log_variances += 2 * np.log(np.diag(factor))
     shocks[:] = exact

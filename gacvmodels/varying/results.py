@@ -176,7 +176,9 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
     def _unlabelled(self) -> LikelihoodModelResults:
         """The estimates as arrays, which statsmodels' tests need."""
         root = self._fit.root
-        return LikelihoodModelResults(self.model, self._fit.params, root @ root.T)
+        results = LikelihoodModelResults(self.model, self._fit.params, root @ root.T)
+        results.df_resid = self.df_resid
+        return results
 
     def t_test(self, r_matrix: Any, cov_p: Data = None, use_t: bool | None = None) -> Any:
         """Test linear hypotheses on ``params`` one by one.

@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 from statsmodels.base.model import LikelihoodModel
 
@@ -21,15 +20,13 @@ from gacvmodels.models.specification import as_diff, as_link
 from gacvmodels.varying import climbing
 from gacvmodels.varying.cautions import warn_about
 from gacvmodels.varying.expansion import Expansion
-from gacvmodels.varying.local_likelihood import Evaluation, LocalLikelihood
+from gacvmodels.varying.local_likelihood import LocalLikelihood
 from gacvmodels.varying.results import TimeVaryingGLCMResults
 
 #: The most terms that the criterion may choose, for the dynamics and for the volatility.
 _MOST_DF, _MOST_SCALE_DF = 5, 8
 #: A model needs so many observations for each parameter.
 _OBSERVATIONS_PER_TERM = 10
-#: The Hessian is a central difference of the score, over this part of a standard error.
-_STEP = 1e-4
 
 
 class TimeVaryingGLCM(Stored, LikelihoodModel):
@@ -205,14 +202,14 @@ class TimeVaryingGLCM(Stored, LikelihoodModel):
             )
         return LocalLikelihood(self._smallest, *self._data.differenced)
 
-    def _evaluate(self, params: Data) -> Evaluation:
-        likelihood, values = self._likelihood, as_vector(params, "params")
+    def _checked(self, params: Data) -> Array:
+        values = as_vector(params, "params")
         if values.size != self._smallest.size:
             raise ValueError(
                 f"params must have {self._smallest.size} values, for "
                 f"{', '.join(self._smallest.names)}, not {values.size}."
             )
-        return likelihood.evaluate(values)
+        return values
 
     def loglike(self, params: Data) -> float:
         """Return the Gaussian log-likelihood, which is comparable with that of ARIMA.
@@ -222,7 +219,7 @@ class TimeVaryingGLCM(Stored, LikelihoodModel):
         params : array_like
             Ordered as the ``params`` of the results.
         """
-        return self._evaluate(params).llf
+        return self._likelihood.evaluate(self._checked(params)).llf
 
     def score(self, params: Data) -> Array:
         """Return the gradient of `loglike`.
@@ -232,7 +229,7 @@ class TimeVaryingGLCM(Stored, LikelihoodModel):
         params : array_like
             Ordered as the ``params`` of the results.
         """
-        return self._evaluate(params).scores.sum(axis=1)
+        return self._likelihood.evaluate(self._checked(params)).score
 
     def information(self, params: Data) -> Array:
         """Return the sum of each observation's expected information, given its past.
@@ -242,7 +239,7 @@ class TimeVaryingGLCM(Stored, LikelihoodModel):
         params : array_like
             Ordered as the ``params`` of the results.
         """
-        return self._evaluate(params).information
+        return self._likelihood.evaluate(self._checked(params)).information
 
     def hessian(self, params: Data) -> Array:
         """Return the matrix of second derivatives of `loglike`.
@@ -252,12 +249,7 @@ class TimeVaryingGLCM(Stored, LikelihoodModel):
         params : array_like
             Ordered as the ``params`` of the results.
         """
-        information, centre = np.diag(self.information(params)), np.asarray(params, dtype=float)
-        spectral = np.arange(centre.size) >= len(self._smallest.regressors)
-        sizes = _STEP / np.sqrt(information + spectral)  # a link may have no information
-        rows = [self.score(centre + step) - self.score(centre - step) for step in np.diag(sizes)]
-        slopes = np.array(rows) / (2 * sizes[:, None])
-        return (slopes + slopes.T) / 2
+        return self._likelihood.hessian(self._checked(params))
 
     def predict(self, *args: Any, **kwargs: Any) -> Any:
         """Refuse: predictions belong to the results."""

@@ -53,6 +53,11 @@ def test_plots_draw_where_asked_with_labelled_axes_and_plain_names(monkeypatch):
         ("gacf", lambda r: r.plot(kind="gacv"), lambda r, x: r.conf_int(kind="gacv")),
         ("variance profile", lambda r: r.plot(alpha=0.2), lambda r, x: r.conf_int(0.2)),
         ("transform", lambda r: r.plot(alpha=0.2), lambda r, x: r.conf_int(0.2)),
+        (
+            "time-varying",
+            lambda r: r.plot_path(alpha=0.2),
+            lambda r, x: r.path("persistence", alpha=0.2).iloc[:, 2:],
+        ),
         ("pacf", lambda r: r.plot(alpha=0.2), lambda r, x: r.bands(0.2).iloc[:, :2]),
         ("gof", lambda r: r.plot(alpha=0.2), lambda r, x: r.local_ratios(alpha=0.2).iloc[:, 1:]),
         (

@@ -1,4 +1,4 @@
-"""Series whose first coefficient drifts, made by their recursions. None of this uses the package."""
+"""Series whose first coefficient drifts, made without the package."""
 
 import numpy as np
 

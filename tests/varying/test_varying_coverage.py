@@ -1,0 +1,58 @@
+"""The bands of a path, and the choice of terms, by simulation."""
+
+import numpy as np
+import pytest
+
+import gacvmodels as gm
+from tests.helpers import quiet
+from tests.monte_carlo import errors_around
+from tests.varying.drifting import KINDS, MODELS, drifting, persistence
+
+pytestmark = quiet
+
+sizes = pytest.mark.parametrize("nobs", [250, 600])
+kinds = pytest.mark.parametrize("kind", KINDS)
+models = pytest.mark.parametrize("model", MODELS)
+
+
+def covered(table, truth):
+    """Tell whether the band holds the truth at the ends, the quartiles and the middle."""
+    inside = (table["lower"] <= truth) & (truth <= table["upper"])
+    return inside.to_numpy()[np.linspace(0, len(table) - 1, 5).astype(int)]
+
+
+@sizes
+@kinds
+@models
+def test_the_band_of_a_path_covers(mc, model, kind, nobs):
+    def trial():
+        y, a = drifting(mc.rng, model, kind, nobs)
+        res = gm.TimeVaryingGLCM(y, 1, lam=MODELS[model][0], df=2, scale_df=4).fit()
+        return covered(res.path("persistence"), persistence(model, a))
+
+    mc.coverage(trial, 400, (0.90, errors_around(0.95, 3.5, 400)[1]))
+
+
+@sizes
+def test_the_band_of_the_volatility_covers(mc, nobs):
+    sizes = np.exp(0.5 * np.cos(np.pi * (np.arange(nobs) + 0.5) / nobs))
+
+    def trial():
+        y = sizes * mc.rng.standard_normal(nobs)
+        res = gm.TimeVaryingGLCM(y, 1, lam=-1, df=1, scale_df=2).fit()
+        return covered(res.volatility(), sizes)
+
+    mc.coverage(trial, 600, (0.90, errors_around(0.95, 3.5, 600)[1]))
+
+
+@sizes
+@kinds
+def test_bic_keeps_constant_dynamics_constant(mc, kind, nobs):
+    """The volatility is constant too only for the Gaussian series."""
+
+    def trial():
+        y, _ = drifting(mc.rng, "AR(1)", kind, nobs, constant=True)
+        res = gm.TimeVaryingGLCM(y, 1, lam=-1).fit()
+        return res.df == 1 and (res.scale_df == 1 or kind != "Gaussian")
+
+    mc.within(trial, 200, (0.90, 1.0))
