@@ -24,8 +24,8 @@ _ROUGH, _FINE = 2e-3, 1e-9
 _CLOSE = 1e-4
 #: A search starts with no root nearer the unit circle than this, where the likelihood is flat in x.
 _START_RADIUS = 0.97
-#: No step moves a term of the spectrum further than this.
-_LONGEST_STEP = 1.0
+#: The limits on how far a step moves the terms of the spectrum.
+_SHORTEST_STEP, _LONGEST_STEP = 1e-14, 1.0
 #: The least information that a term of the spectrum is taken to have, so that each has an inverse.
 _FLOOR = 1e-6
 #: No observation's score is enlarged by more than the inverse of one less this.
@@ -155,11 +155,11 @@ def _climb(likelihood: LocalLikelihood, params: Array, tolerance: float, maxiter
         except np.linalg.LinAlgError:
             improvement = -np.inf
         if not improvement > 0:
-            if gain < _CLOSE:  # rounding hides what is left
+            length = np.linalg.norm(step[len(expansion.regressors) :])
+            if gain < _CLOSE or length < _SHORTEST_STEP:  # rounding hides what is left
                 break
             # Damp the step to about a third, and start the curvature afresh.
-            curvature, spectral = current.information, step[len(expansion.regressors) :]
-            ridge = max(4 * ridge, 4 * gain / (spectral @ spectral))
+            curvature, ridge = current.information, max(4 * ridge, 4 * gain / length**2)
             continue
         new_score = trial.score
         change, expected = score - new_score, curvature @ step
@@ -189,4 +189,6 @@ def _sandwich_root(likelihood: LocalLikelihood, params: Array) -> Array:
         np.linalg.cholesky(curvature)
         inverse = _inverse(curvature, expansion)
     influence = inverse @ evaluation.scores / (1 - leverage.clip(max=_MOST_LEVERAGE))
-    return np.linalg.qr(influence.T, mode="r").T
+    # A term that has no effect has no scores. The floor gives it a huge error, rather than none.
+    floor = np.sqrt(_FLOOR) * inverse[:, len(expansion.regressors) :]
+    return np.linalg.qr(np.hstack([influence, floor]).T, mode="r").T

@@ -10,10 +10,12 @@ import pandas as pd
 from scipy import interpolate
 
 from gacvmodels.core.arguments import as_band, as_choice, critical_value
+from gacvmodels.core.exceptions import BoundaryWarning, warn
 from gacvmodels.core.typing import Array
 from gacvmodels.models.results import measures
 from gacvmodels.report.summary import estimate_table, row_norms
 from gacvmodels.spectra.families import CepstralSpectrum
+from gacvmodels.varying.cautions import unit_roots
 from gacvmodels.varying.climbing import VaryingFit
 from gacvmodels.varying.expansion import coefficients, cosines
 
@@ -52,6 +54,12 @@ def path(
         raise TypeError('periods is the band of path("share"). Leave it out here.')
     if name == "volatility":
         return _volatility(fit, index, alpha)
+    if unit_roots(fit, len(index)).any():
+        warn(
+            "The polynomial has a unit root at some dates, where the band can be far too narrow or "
+            "too wide. The notes of summary() say what to change.",
+            BoundaryWarning,
+        )
     dates = _DATES_PER_TERM * (fit.expansion.df - 1) + 1
     if name == "persistence":
         logs = _delta_method(fit, index, _log_persistence, dates, alpha)

@@ -14,6 +14,7 @@ from statsmodels.stats.stattools import jarque_bera
 from gacvmodels.core.arguments import as_bool
 from gacvmodels.core.spectral.periodogram import LOG_2PI, fourier_frequencies
 from gacvmodels.core.storage import State
+from gacvmodels.core.times.reading import as_times
 from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Array, Axes, Data, Figure
 from gacvmodels.diagnostics.residuals import Residuals
@@ -46,6 +47,8 @@ from gacvmodels.varying.local_likelihood import LocalLikelihood
 _CRITERIA = ("aic", "aicc", "bic", "hqic")
 #: The heat map has at most so many dates, and so many periods.
 _PLOT_DATES, _PLOT_PERIODS = 240, 200
+#: A band of persistence whose limits span more than this factor is drawn on a logarithmic axis.
+_LINEAR_RANGE = 100
 
 
 class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
@@ -297,11 +300,13 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
 
     def _notes(self) -> list[str]:
         notes = [message for message, _ in cautions(self._fit, self._data)]
-        dynamics = "The dynamics are constant" if self.df == 1 else "The dynamics change"
-        volatility = "is constant" if self.scale_df == 1 else "changes"
+        dynamics, volatility = (
+            "constant" if terms == 1 else "free to change" for terms in (self.df, self.scale_df)
+        )
         notes.append(
-            f"{dynamics}, and the volatility {volatility}. The terms are those of free "
-            "coordinates, so read the model through path(), volatility() and plot_spectrum()."
+            f"In this model the dynamics are {dynamics}, and the volatility is {volatility}. The x "
+            "are transformed coefficients, so read it through path(), volatility() and "
+            "plot_spectrum()."
         )
         if len(self._fit.tried) > 1:
             notes.append(
@@ -336,6 +341,11 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
             Its ``a`` and ``sigma2`` are the local coefficients and the innovations' variance.
         """
         position = locate(self._data.series.index, date, "date") - self._data.differencing.lost
+        # `locate` takes any text that is before the sample to mean its start.
+        times = as_times(self._index) if position == 0 and isinstance(date, str) else None
+        if times is not None:
+            last = float(date) if times.dtype.kind in "iuf" else date
+            position -= times.slice_locs(end=last)[1] == 0
         if not 0 <= position < len(self._index):
             raise ValueError(
                 f"date={date!r} has no spectrum. Give a date from {describe(self._index[0])} to "
@@ -399,7 +409,7 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
         alpha: float = 0.05,
         ax: Axes | None = None,
     ) -> Figure:
-        """Plot a `path` with its band.
+        """Plot a `path` with its band. A very wide band of persistence gets a logarithmic axis.
 
         Parameters
         ----------
@@ -419,6 +429,12 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
             plots.draw_band(ax, times, part[["lower", "upper"]], band, line.get_color())
         ylabel = paths.NAMED[function] if isinstance(function, str) else "Function of the spectrum"
         ax.set(ylabel=ylabel, title=plots.plain(self._data.series.name))
+        if (
+            function == "persistence"
+            and table["upper"].max() > _LINEAR_RANGE * table["lower"].min()
+        ):
+            ax.set_yscale("log")
+            ax.yaxis.set_major_formatter("{x:g}")
         plots.legend(ax)
         return fig
 

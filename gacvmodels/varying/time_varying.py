@@ -181,7 +181,7 @@ class TimeVaryingGLCM(Stored, LikelihoodModel):
 
         Warns
         -----
-        NonStationaryWarning, BoundaryWarning, ConvergenceWarning
+        NonStationaryWarning, DataWarning, BoundaryWarning, ConvergenceWarning
         """
         maxiter, data = as_int(maxiter, "maxiter", 1), self._data
         values, design = data.differenced

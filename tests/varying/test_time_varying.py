@@ -3,6 +3,8 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import integrate, signal, stats
 from statsmodels.base.model import LikelihoodModel
@@ -128,6 +130,14 @@ def test_units_do_not_matter(res, unit):
     assert_allclose(scaled.volatility() / unit, res.volatility(), 1e-5)
 
 
+@settings(max_examples=3)
+@given(st.floats(-1e4, 1e4), st.sampled_from([-1, 1]))
+def test_the_level_and_the_sign_do_not_matter(res, level, sign):
+    moved = gm.TimeVaryingGLCM(level + sign * DRIFTING, 1, lam=-1, df=2, scale_df=2).fit()
+    assert_allclose(moved.params.iloc[1:], res.params.iloc[1:], atol=1e-5)
+    assert_allclose(moved.bse, res.bse, 1e-4)
+
+
 # The choice of terms.
 
 
@@ -185,6 +195,19 @@ def test_a_path_of_several_numbers_carries_the_error_of_the_link():
     assert_allclose(table.loc["link", "std_err"], fit.bse["lam"], 1e-6)
     assert_allclose(table.loc["variance", "estimate"], fit.volatility()["estimate"] ** 2)
     assert len(fit.plot_path(lambda spectrum: [spectrum.lam, spectrum.sigma2]).axes[0].lines) == 2
+
+
+def test_a_wide_band_of_persistence_gets_a_logarithmic_axis(res):
+    assert res.plot_path().axes[0].get_yscale() == "linear"
+    assert res.plot_path(alpha=1e-40).axes[0].get_yscale() == "log"
+
+
+def test_a_date_may_name_the_span_in_which_the_sample_starts():
+    for y in (Y[3:], Y[3:].to_period()):
+        fit = gm.TimeVaryingGLCM(y, 0, scale_df=2).fit()
+        assert fit.spectrum_at("1990").sigma2 == fit.spectrum_at(0).sigma2
+        with pytest.raises(ValueError, match="no spectrum"):
+            fit.spectrum_at("1990-03")
 
 
 def test_the_heat_map_is_the_log_density(res):
@@ -252,7 +275,7 @@ def test_bad_requests_name_cause_and_remedy(res):
         (lambda: res.volatility(alpha=95), "alpha"),
         (lambda: res.model.loglike([1, 2]), "5 values"),
         (lambda: gm.TimeVaryingGLCM(Y, 1).loglike([1, 2]), "not chosen yet"),
-        (lambda: gm.TimeVaryingGLCM(np.arange(99.0), 1, diff=2), "constant|determin"),
+        (lambda: gm.TimeVaryingGLCM(np.arange(99.0), 1, diff=2), "explain y exactly"),
     ]:
         with pytest.raises((ValueError, TypeError), match=message):
             call()
@@ -264,9 +287,24 @@ def test_trending_data_get_one_warning_that_points_to_a_difference():
     assert len(caught) == 1
 
 
-def test_a_unit_root_and_a_failed_search_are_reported(rng):
+def test_a_stretch_without_movement_is_reported():
+    pegged = Y.where(np.arange(150) > 60, 0.0)
+    with pytest.warns(gm.DataWarning, match="hardly moves.*cut it off"):
+        fit = gm.TimeVaryingGLCM(pegged, 1, lam=-1, df=1, scale_df=8).fit()
+    assert np.isfinite(fit.params).all()
+
+
+def test_a_unit_root_is_reported():
+    # The differences have a lag-one correlation near -1, beyond any moving average's reach.
+    zigzag = (-1.0) ** np.arange(60) + 0.1 * np.cos(np.arange(60) ** 2)
     with pytest.warns(gm.BoundaryWarning, match="unit root.*Lower diff"):
-        fit = gm.TimeVaryingGLCM(rng.normal(size=60), 1, lam=1, diff=1, df=1, scale_df=1).fit()
+        fit = gm.TimeVaryingGLCM(zigzag, 1, lam=1, diff=1, df=1, scale_df=1).fit()
     assert "unit root" in str(fit.summary())
+    assert (fit.bse > 0).all()
+    with pytest.warns(gm.BoundaryWarning, match="band can be far too narrow"):
+        fit.path("persistence")
+
+
+def test_a_failed_search_is_reported():
     with pytest.warns(gm.ConvergenceWarning, match="Raise maxiter"):
         assert not gm.TimeVaryingGLCM(DRIFTING, 1, lam=1, df=3, scale_df=3).fit(maxiter=1).converged

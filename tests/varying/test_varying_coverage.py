@@ -34,6 +34,29 @@ def test_the_band_of_a_path_covers(mc, model, kind, nobs):
 
 
 @sizes
+def test_the_band_covers_once_bic_has_chosen_the_terms(mc, nobs):
+    def trial():
+        y, a = drifting(mc.rng, "AR(1)", "Gaussian", nobs)
+        res = gm.TimeVaryingGLCM(y, 1, lam=-1).fit()
+        return covered(res.path("persistence"), persistence("AR(1)", a))
+
+    mc.coverage(trial, 300, (0.90, errors_around(0.95, 3.5, 300)[1]))
+
+
+@sizes
+def test_the_band_of_a_share_covers(mc, nobs):
+    """The fit is of order 2, and lets the second coefficient, which is zero, vary too."""
+
+    def trial():
+        y, a = drifting(mc.rng, "AR(1)", "Gaussian", nobs)
+        res = gm.TimeVaryingGLCM(y, 2, lam=-1, df=2, scale_df=1).fit()
+        high, low = (np.arctan((1 + a) / (1 - a) * np.tan(np.pi / period)) for period in (6, 32))
+        return covered(res.path("share"), 2 * (high - low) / np.pi)
+
+    mc.coverage(trial, 300, (0.90, errors_around(0.95, 3.5, 300)[1]))
+
+
+@sizes
 def test_the_band_of_the_volatility_covers(mc, nobs):
     sizes = np.exp(0.5 * np.cos(np.pi * (np.arange(nobs) + 0.5) / nobs))
 
@@ -56,3 +79,12 @@ def test_bic_keeps_constant_dynamics_constant(mc, kind, nobs):
         return res.df == 1 and (res.scale_df == 1 or kind != "Gaussian")
 
     mc.within(trial, 200, (0.90, 1.0))
+
+
+def test_bic_keeps_a_constant_model_constant_with_an_estimated_link(mc):
+    def trial():
+        y, _ = drifting(mc.rng, "AR(1)", "Gaussian", 250, constant=True)
+        res = gm.TimeVaryingGLCM(y, 1).fit()
+        return res.df == res.scale_df == 1
+
+    mc.within(trial, 150, (0.90, 1.0))
