@@ -300,12 +300,13 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
 
     def _notes(self) -> list[str]:
         notes = [message for message, _ in cautions(self._fit, self._data)]
-        dynamics, volatility = (
-            "constant" if terms == 1 else "free to change" for terms in (self.df, self.scale_df)
+        dynamics = "holds the dynamics constant" if self.df == 1 else "lets the dynamics change"
+        volatility = (
+            "holds the volatility constant" if self.scale_df == 1 else "lets the volatility change"
         )
         notes.append(
-            f"In this model the dynamics are {dynamics}, and the volatility is {volatility}. The x "
-            "are transformed coefficients, so read it through path(), volatility() and "
+            f"The model {dynamics} and {volatility}. Each x is a transformed coefficient, and each "
+            "cos a cosine of time. They are easier to read through path(), volatility() and "
             "plot_spectrum()."
         )
         if len(self._fit.tried) > 1:
@@ -421,9 +422,13 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
         table = self.path(function, periods=periods, alpha=alpha)
         fig, ax = plots.single_panel(ax)
         times, nobs = time_axis(ax, self._index), len(self._index)
+        # A flat line is the model's assumption, and must not pass for a finding.
+        terms = "scale_df" if function == "volatility" else "df"
+        held = getattr(self, terms) == 1 and (isinstance(function, str) or self.scale_df == 1)
+        estimate = f"Estimate, held constant by {terms}=1" if held else "Estimate"
         for first in range(0, len(table), nobs):
             part = table.iloc[first : first + nobs]
-            label = "Estimate" if len(table) == nobs else plots.plain(part.index[0][0])
+            label = estimate if len(table) == nobs else plots.plain(part.index[0][0])
             (line,) = ax.plot(times, part["estimate"].to_numpy(), label=label)
             band = f"{plots.level(alpha)} pointwise band"
             plots.draw_band(ax, times, part[["lower", "upper"]], band, line.get_color())

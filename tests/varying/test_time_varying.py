@@ -147,6 +147,8 @@ def test_the_great_moderation_was_smaller_shocks():
     assert (fit.df, fit.scale_df) == fit.selection["bic"].idxmin() == (1, 4)
     assert fit.volatility().loc["1995Q1", "upper"] < fit.volatility().loc["1975Q1", "lower"]
     assert fit.model.loglike(fit.params) == pytest.approx(fit.llf)
+    assert "held constant by df=1" in fit.plot_path().axes[0].lines[0].get_label()
+    assert fit.plot_path("volatility").axes[0].lines[0].get_label() == "Estimate"
     assert "4 (by BIC)" in str(fit.summary())
     assert "White noise (portmanteau)" in str(fit.summary())
 
