@@ -176,8 +176,8 @@ def _climb(likelihood: LocalLikelihood, params: Array, tolerance: float, maxiter
 def _sandwich_root(likelihood: LocalLikelihood, params: Array) -> Array:
     """Return a root of the sandwich covariance, with each score enlarged for its leverage.
 
-    The ends of a path rest on few observations, which the fit draws towards itself. The bread is the
-    observed curvature, since the information makes a moving average's bands too narrow. On a
+    The ends of a path rest on few observations, which the fit draws towards itself. The bread is
+    the observed curvature, since the information makes a moving average's bands too narrow. On a
     boundary the likelihood may not curve down, and the information stands in.
     """
     expansion, evaluation = likelihood.expansion, likelihood.evaluate(params)

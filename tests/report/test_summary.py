@@ -36,7 +36,7 @@ def test_every_result_shows_its_summary():
 def test_every_summary_with_a_choice_of_covariance_states_it():
     # The correlograms show both kinds side by side. The others have no choice.
     others = {"acf", "pacf", "unit root", "discriminant", "auto", "auto, appended"}
-    others |= {"components", "cycle", "adjustment", "backtest"}
+    others |= {"components", "cycle", "adjustment", "backtest", "stability"}
     for name, result in gallery().items():
         if name not in others and "forecast" not in name:
             assert "Covariance Type:" in str(result.summary()), name
