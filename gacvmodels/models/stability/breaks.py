@@ -52,7 +52,8 @@ def stability_test(
     elif what == "mean":
         sides.check_regressors(span, cut)
         scan = scan_coefficients(slopes, forecaster.shocks, span, cut, generator)
-        estimates = regimes.regression_regimes(fitted, slopes, scan.cut)
+        sides.check_outliers(scan.cut)
+        estimates = regimes.regression_regimes(fitted, slopes.names, sides.rows[scan.cut])
     else:
         scan = scan_coefficients(slopes, forecaster.shocks, span, cut, generator)
         estimates = regimes.dynamic_regimes(fitted, slopes.names, scan.cut)
@@ -70,9 +71,14 @@ def _notes(fitted: FittedModel, what: str, estimates: regimes.Regimes) -> list[s
         held = [name for name in regressors if name not in estimates.names]
     if held:
         notes.append(f"Held constant, and not tested: {', '.join(held)}.")
-    if what == "dynamics" and (estimates.stopped or fitted.fit.on_boundary):
+    if what == "mean" and fitted.specification.scale:
+        notes.append(
+            "A shift of more than about five standard deviations passes for persistence, and the "
+            "test can miss it. find_outliers() looks for those."
+        )
+    if estimates.stopped or (what != "variance" and fitted.fit.on_boundary):
         notes.append(
             "The fit of the whole sample or of one side is at the edge of the parameters' range, "
-            "or near it, so the estimates and their standard errors are only a rough guide."
+            "or near it, so the p-value and the standard errors are only a rough guide."
         )
     return notes

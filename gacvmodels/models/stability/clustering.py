@@ -4,8 +4,8 @@ It reads the sizes |e_t| of the shocks, whose expected value is either constant 
 GARCH(1, 1) in absolute values. The statistic is the likelihood ratio for a shift in their mean.
 Clustering could explain a part of that: what GARCH gains before the shift is removed, less what it
 gains afterwards. The rest is compared with its values in series that are simulated from the GARCH
-which fits best without a break. A long-run variance would not do: it is far too small when
-volatility is persistent.
+which fits best without a break, or from no GARCH if that fits about as well. A long-run variance
+would not do: it is far too small when volatility is persistent.
 """
 
 from __future__ import annotations
@@ -26,6 +26,9 @@ _FINE = {
     beta: tuple(np.linspace(0, min(_MOST_PERSISTENT - beta, 0.6), 9))
     for beta in (0.0, 0.2, 0.4, 0.55, 0.65, 0.72, 0.78, 0.82, 0.86, 0.89, 0.92)
 }
+_CONSTANT: dict[float, tuple[float, ...]] = {0.0: (0.0,)}
+#: The chi-square below which clustering is taken for chance. Simulating it would cost power.
+_LEAST_GAIN = 2.0
 #: Simulated series are no longer than this, beyond which the law of the statistic hardly changes.
 _LONGEST = 2000
 _BURN = 50
@@ -50,7 +53,10 @@ def scan_variance(shocks: Array, span: range, cut: int | None, rng: np.random.Ge
     tried = cuts if cut is None else np.array([cut])
     ratios, explained, spread = _evidence(sizes, tried)
     length = min(shocks.size, _LONGEST)
-    simulated = _simulate(_fit_garch(sizes, _FINE), length, rng)
+    model = _fit_garch(sizes, _FINE)
+    if model.gain < _LEAST_GAIN * spread:
+        model = _fit_garch(sizes, _CONSTANT)
+    simulated = _simulate(model, length, rng)
     shrunk = np.unique((tried * length // shocks.size).clip(1))
     null = []
     for batch in np.array_split(simulated, 1 + simulated.size // _BATCH):

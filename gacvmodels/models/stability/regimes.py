@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,16 +10,14 @@ import numpy as np
 from gacvmodels.core.numerics.polynomials import is_inside
 from gacvmodels.core.robust.sandwich import long_run_variance
 from gacvmodels.core.typing import Array
+from gacvmodels.models.data import holes
+from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.estimators.fitted import FittedModel
 from gacvmodels.models.estimators.robust import shock_variances
 from gacvmodels.models.prediction.forecaster import Forecaster
-from gacvmodels.models.stability.sensitivities import (
-    Sensitivities,
-    dynamic_slopes,
-    inner_terms,
-    is_outlier,
-)
+from gacvmodels.models.stability.sensitivities import dynamic_slopes, inner_terms, is_outlier
 from gacvmodels.report.summary import row_norms
+from gacvmodels.spectra.base import Spectrum
 
 _MOST_STEPS, _MOST_HALVINGS = 15, 5
 #: A search has converged once its next step is this many standard errors long.
@@ -43,21 +42,40 @@ def variance_regimes(fitted: FittedModel, cut: int) -> Regimes:
     return Regimes(["sigma2"], fitted.parameters.sigma2 * means, fitted.parameters.sigma2 * errors)
 
 
-def regression_regimes(fitted: FittedModel, slopes: Sensitivities, cut: int) -> Regimes:
-    """Return the regression coefficients on each side, given the dynamics of the whole sample."""
-    shocks, count = fitted.forecaster.shocks, len(slopes.names)
-    before = (np.arange(shocks.size) < cut)[:, None]
-    design = np.hstack([slopes.tested * before, slopes.tested * ~before, slopes.held])
-    changes, bse = (x[: 2 * count].reshape(2, count) for x in _least_squares(design, shocks))
-    whole = fitted.regression[~is_outlier(fitted.likelihood.data)]
-    return Regimes(slopes.names, whole + changes, bse)
+def regression_regimes(fitted: FittedModel, names: list[str], row: int) -> Regimes:
+    """Return the regression coefficients on each side, by feasible generalised least squares.
+
+    A second set of regressors starts at `row`. It starts in the differences, so that a change of
+    drift bends the series and does not shift it. The dynamics are estimated again, because a break
+    that is left out of a model makes it seem more persistent.
+    """
+    data, count = fitted.likelihood.data, len(names)
+    tested, differencing, whole = ~is_outlier(data), data.differencing, data.differenced.design
+    later = whole[:, tested] * (np.arange(differencing.lost, data.nobs) >= row)[:, None]
+    differenced = np.hstack([whole[:, tested] - later, later, whole[:, ~tested]])
+    columns = np.pad(differencing.integrate(differenced.T), [(0, 0), (differencing.lost, 0)])
+    errors, spectrum = fitted.forecaster.errors, fitted.fit.spectrum
+    if fitted.specification.scale:
+        rough, _ = _least_squares(differenced, differencing.apply(holes.filled(errors)))
+        spectrum = _Search(fitted, errors - rough @ columns, slice(None)).maximise().spectrum
+    shocks, *design = (_filter(data, spectrum, values).shocks for values in (errors, *columns))
+    solution = _least_squares(np.column_stack(design), shocks)
+    changes, bse = (part[: 2 * count].reshape(2, count) for part in solution)
+    return Regimes(names, fitted.regression[tested] + changes, bse)
 
 
 def dynamic_regimes(fitted: FittedModel, names: list[str], cut: int) -> Regimes:
     """Return the coefficients on each side, given the links and the regression of the whole."""
-    sides = [_Side(fitted, rows).maximise() for rows in (slice(cut), slice(cut, None))]
-    estimates, bse, steps = (np.array(parts) for parts in zip(*sides, strict=True))
-    return Regimes(names, estimates, bse, bool(np.any(np.abs(steps) > bse)))
+    errors = fitted.forecaster.errors
+    sides = [_Search(fitted, errors, rows).maximise() for rows in (slice(cut), slice(cut, None))]
+    estimates, bse = np.array([x.estimates for x in sides]), np.array([x.bse for x in sides])
+    return Regimes(names, estimates, bse, any(side.stopped for side in sides))
+
+
+def _filter(data: ModelData, spectrum: Spectrum, errors: Array) -> Forecaster:
+    """Return the forecaster of some regression errors, with the differences and holes of `data`."""
+    series = replace(data.series, values=np.where(np.isnan(data.series.values), np.nan, errors))
+    return Forecaster(spectrum, replace(data, series=series), np.zeros(data.design.shape[1]))
 
 
 def _least_squares(design: Array, shocks: Array) -> tuple[Array, Array]:
@@ -71,17 +89,28 @@ def _least_squares(design: Array, shocks: Array) -> tuple[Array, Array]:
     return coefficients, row_norms(inverse * np.sqrt(variances))
 
 
-class _Side:
+class _Maximum(NamedTuple):
+    spectrum: Spectrum
+    estimates: Array
+    bse: Array
+    stopped: bool
+
+
+class _Search:
     """The Gaussian likelihood of some of the shocks, each predicted from all that precede it."""
 
-    def __init__(self, fitted: FittedModel, rows: slice) -> None:
-        self._fitted, self._rows, self._specification = fitted, rows, fitted.specification
+    def __init__(self, fitted: FittedModel, errors: Array, rows: slice) -> None:
+        self._fitted, self._specification = fitted, fitted.specification
+        self._errors, self._rows = errors, rows
+
+    def _spectrum(self, shape: Array) -> Spectrum:
+        spec, whole = self._specification, self._fitted.parameters
+        return spec.spectrum(whole._replace(terms=spec.terms(shape), d=spec.memory_at(shape)))
 
     def _loss(self, shape: Array) -> tuple[float, Forecaster]:
         """Return minus twice the mean log-likelihood, with σ² concentrated out."""
-        spec, fitted, data = self._specification, self._fitted, self._fitted.likelihood.data
-        parameters = fitted.parameters._replace(terms=spec.terms(shape), d=spec.memory_at(shape))
-        forecaster = Forecaster(spec.spectrum(parameters), data, fitted.regression)
+        data = self._fitted.likelihood.data
+        forecaster = _filter(data, self._spectrum(shape), self._errors)
         bse = forecaster.predict(0, data.nobs, data.design).bse[~np.isnan(forecaster.innovations)]
         squares = np.mean(np.square(forecaster.shocks[self._rows]))
         return float(np.log(squares) + 2 * np.log(bse[self._rows]).mean()), forecaster
@@ -96,8 +125,8 @@ class _Side:
         slopes = dynamic_slopes(spec, spec.terms(shape), forecaster.standardised)
         return _least_squares(slopes.tested[self._rows], forecaster.shocks[self._rows])
 
-    def maximise(self) -> tuple[Array, Array, Array]:
-        """Return the estimates, their standard errors, and the step that was not taken."""
+    def maximise(self) -> _Maximum:
+        """Climb from the fit of the whole sample, whose links are held."""
         shape = self._specification.shape(inner_terms(self._fitted), self._fitted.parameters.d)
         loss, forecaster = self._loss(shape)
         step, bse = self._step(shape, forecaster)
@@ -112,4 +141,5 @@ class _Side:
             else:
                 break
             step, bse = self._step(shape, forecaster)
-        return shape[: step.size], bse, step
+        stopped = bool(np.any(np.abs(step) > bse))
+        return _Maximum(self._spectrum(shape), shape[: step.size], bse, stopped)

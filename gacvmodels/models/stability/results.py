@@ -101,7 +101,7 @@ class StabilityTest(HypothesisTest):
         """Return the estimates before the break and from it on.
 
         Their standard errors allow for changing volatility. They take the date as known, and the
-        parameters that are not tested as those of the whole sample.
+        parameters that are not tested as the same on both sides.
 
         Parameters
         ----------
@@ -114,11 +114,8 @@ class StabilityTest(HypothesisTest):
             With columns ``estimate``, ``std_err``, ``lower`` and ``upper``, indexed by ``regime``,
             which is ``"before"`` or ``"after"``, and by ``parameter``.
         """
-        levels = [["before", "after"], self._names]
-        index = pd.MultiIndex.from_tuples(
-            [(regime, name) for regime in levels[0] for name in levels[1]],
-            names=["regime", "parameter"],
-        )
+        rows = [(regime, name) for regime in ("before", "after") for name in self._names]
+        index = pd.MultiIndex.from_tuples(rows, names=["regime", "parameter"])
         return estimate_table(self._estimates.ravel(), self._bse.ravel(), index, alpha)
 
     def summary(self, alpha: float = 0.05) -> Summary:
@@ -181,5 +178,5 @@ class StabilityTest(HypothesisTest):
         ax.plot(peak, [self.statistic], "o", color="C0", label=plots.plain(self._label()))
         ax.set_ylim(bottom=0)
         ax.set_ylabel(f"Evidence of a break in the {self.what}")
-        plots.legend(ax)
+        plots.legend_above(ax)
         return fig

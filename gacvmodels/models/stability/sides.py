@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gacvmodels.core.times.reading import as_times
 from gacvmodels.core.times.spacing import describe, period_unit
+from gacvmodels.core.typing import Array
 from gacvmodels.models.data.labels import is_position, locate
 from gacvmodels.models.data.regressors import first_dependent
 from gacvmodels.models.estimators.fitted import FittedModel
@@ -74,7 +77,8 @@ class Sides:
 
     def _row(self, date: Any) -> int:
         index = self._index
-        if isinstance(date, bool) or not (np.ndim(date) == 0 or isinstance(date, tuple)):
+        single = np.ndim(date) == 0 or isinstance(date, tuple)
+        if not single or isinstance(date, bool) or date is pd.NaT:
             raise TypeError(f"date must be one date or label, not {date!r}.")
         if as_times(index) is not None and not isinstance(date, tuple):
             return locate(index, date, "date")
@@ -86,13 +90,19 @@ class Sides:
             )
         return rows[0]
 
-    def check_regressors(self, span: range, cut: int | None) -> None:
-        """Refuse a regressor that either side cannot measure, at a given cut or any in `span`."""
+    @cached_property
+    def _regressors(self) -> tuple[Array, Array, Array]:
+        """The differenced design with a row for each shock, its names, and which are outliers."""
         data = self._fitted.likelihood.data
         design = data.differenced.design[self.rows - data.differencing.lost]
-        names, held = np.array(self._fitted.coefficients.names[: design.shape[1]]), is_outlier(data)
         # Differences of a repeating regressor are zero but for rounding.
         design[np.abs(design) <= 1e-12 * np.abs(design).max(axis=0)] = 0.0
+        names = np.array(self._fitted.coefficients.names[: design.shape[1]])
+        return design, names, is_outlier(data)
+
+    def check_regressors(self, span: range, cut: int | None) -> None:
+        """Refuse a regressor that either side cannot measure, at a given cut or any in `span`."""
+        design, names, held = self._regressors
         first, last = (span[0], span[-1]) if cut is None else (cut, cut)
         tested = design[:, ~held]
         for side, at, rows in (("before", first, tested[:first]), ("from", last, tested[last:])):
@@ -107,12 +117,15 @@ class Sides:
                 "give it as an Outlier term, which is held constant, or "
                 + ("choose another date." if cut else "give a date or a larger trim.")
             )
-        before = (np.arange(len(design)) < first)[:, None]
-        if cut and held.any():
-            split = np.hstack([tested * before, tested * ~before, design[:, held]])
-            if dependent := first_dependent(split):
-                raise ValueError(
-                    f"The term {names[held][dependent[0] - 2 * tested.shape[1]]} already allows "
-                    f"for a break at {self.label(cut)}. Read its own test in the summary of the "
-                    "fit, or drop it."
-                )
+
+    def check_outliers(self, cut: int) -> None:
+        """Refuse a break that the model's `Outlier` terms already allow for."""
+        design, names, held = self._regressors
+        before, tested = (np.arange(len(design)) < cut)[:, None], design[:, ~held]
+        split = np.hstack([tested * before, tested * ~before, design[:, held]])
+        if held.any() and (dependent := first_dependent(split)):
+            raise ValueError(
+                f"The term {names[held][dependent[0] - 2 * tested.shape[1]]} already allows for a "
+                f"break at {self.label(cut)}. Read its own test in the summary of the fit, or "
+                "drop it."
+            )
