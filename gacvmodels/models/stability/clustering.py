@@ -22,7 +22,7 @@ from gacvmodels.models.stability.scanning import DRAWS, Scan
 _MOST_PERSISTENT = 0.96
 #: Values of α for each β: a few for the statistic, and more for the model that is simulated.
 _COARSE = {0.3: (0.0, 0.2, 0.45), 0.7: (0.1, 0.22), 0.82: (0.08, 0.16), 0.92: (0.03, 0.07)}
-_FINE = {
+_FINE: dict[float, tuple[float, ...]] = {
     beta: tuple(np.linspace(0, min(_MOST_PERSISTENT - beta, 0.6), 9))
     for beta in (0.0, 0.2, 0.4, 0.55, 0.65, 0.72, 0.78, 0.82, 0.86, 0.89, 0.92)
 }

@@ -54,7 +54,8 @@ def regression_regimes(fitted: FittedModel, names: list[str], row: int) -> Regim
     later = whole[:, tested] * (np.arange(differencing.lost, data.nobs) >= row)[:, None]
     differenced = np.hstack([whole[:, tested] - later, later, whole[:, ~tested]])
     columns = np.pad(differencing.integrate(differenced.T), [(0, 0), (differencing.lost, 0)])
-    errors, spectrum = fitted.forecaster.errors, fitted.fit.spectrum
+    errors = fitted.forecaster.errors
+    spectrum: Spectrum = fitted.fit.spectrum
     if fitted.specification.scale:
         rough, _ = _least_squares(differenced, differencing.apply(holes.filled(errors)))
         spectrum = _Search(fitted, errors - rough @ columns, slice(None)).maximise().spectrum
@@ -90,6 +91,7 @@ def _least_squares(design: Array, shocks: Array) -> tuple[Array, Array]:
 
 
 class _Maximum(NamedTuple):
+    loss: float
     spectrum: Spectrum
     estimates: Array
     bse: Array
@@ -126,8 +128,17 @@ class _Search:
         return _least_squares(slopes.tested[self._rows], forecaster.shocks[self._rows])
 
     def maximise(self) -> _Maximum:
-        """Climb from the fit of the whole sample, whose links are held."""
-        shape = self._specification.shape(inner_terms(self._fitted), self._fitted.parameters.d)
+        """Climb from the fit of the whole sample, and from white noise too if that gets stuck."""
+        spec = self._specification
+        whole = spec.shape(inner_terms(self._fitted), self._fitted.parameters.d)
+        found = self._climb(whole)
+        if not found.stopped:
+            return found
+        other = self._climb(np.r_[np.zeros(spec.scale), whole[spec.scale :]])
+        return other if other.loss < found.loss else found
+
+    def _climb(self, shape: Array) -> _Maximum:
+        """Take steps from a start, whose links are held."""
         loss, forecaster = self._loss(shape)
         step, bse = self._step(shape, forecaster)
         for _ in range(_MOST_STEPS):
@@ -142,4 +153,4 @@ class _Search:
                 break
             step, bse = self._step(shape, forecaster)
         stopped = bool(np.any(np.abs(step) > bse))
-        return _Maximum(self._spectrum(shape), shape[: step.size], bse, stopped)
+        return _Maximum(loss, self._spectrum(shape), shape[: step.size], bse, stopped)
