@@ -12,6 +12,7 @@ import numpy as np
 import outliers
 import robust
 import seasonal
+import stability
 import varying
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.stattools import arma_order_select_ic
@@ -107,6 +108,7 @@ PARTS = {
     "outliers": outliers.against_fit,
     "components": components.against_stl,
     "adjustment": adjustment.against_sarimax,
+    "stability": stability.against_fit,
     "varying": varying.against_markov,
     "robust": robust.against_default,
     "scaling": scaling,

@@ -314,6 +314,12 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
                 "Standard errors and bands take df and scale_df as given. The table of their "
                 "choice is in selection."
             )
+        by_aic = self.selection.xs(self.scale_df, level="scale_df")["aic"].idxmin()
+        if self.df == 1 and by_aic > 1:
+            notes.append(
+                f"AIC would let the dynamics change, with df={by_aic}. A flat path may hide a weak "
+                "drift, so fit that too."
+            )
         clustering = self._checks.tests.get("Constant volatility (ranks)")
         if clustering and clustering[2] < 0.05:
             notes.append(

@@ -149,6 +149,7 @@ def test_the_great_moderation_was_smaller_shocks():
     assert fit.model.loglike(fit.params) == pytest.approx(fit.llf)
     assert "held constant by df=1" in fit.plot_path().axes[0].lines[0].get_label()
     assert fit.plot_path("volatility").axes[0].lines[0].get_label() == "Estimate"
+    assert "AIC would" not in str(fit.summary())
     assert "4 (by BIC)" in str(fit.summary())
     assert "White noise (portmanteau)" in str(fit.summary())
 
@@ -159,6 +160,13 @@ def test_the_criterion_finds_a_drift_and_keeps_what_is_given(rng):
     assert fit.selection.index.tolist() == [(df, 2) for df in range(1, 6)]
     assert (fit.df, fit.scale_df) == fit.selection["hqic"].idxmin() == (2, 2)
     assert fit.selection["llf"].is_monotonic_increasing
+
+
+def test_the_summary_says_when_aic_sees_a_drift_that_bic_does_not():
+    inflation = macrodata.load_pandas().data["infl"][1:]
+    fit = gm.TimeVaryingGLCM(inflation, 4, lam=-1, scale_df=6).fit()
+    assert fit.df == 1
+    assert "AIC would let the dynamics change, with df=2" in str(fit.summary())
 
 
 def test_the_choice_stays_within_what_the_sample_bears():
