@@ -71,6 +71,11 @@ def _notes(fitted: FittedModel, what: str, estimates: regimes.Regimes) -> list[s
         held = [name for name in regressors if name not in estimates.names]
     if held:
         notes.append(f"Held constant, and not tested: {', '.join(held)}.")
+    if what == "variance":
+        notes.append(
+            "If volatility clusters for long, the two standard errors are too small, so judge the "
+            "change by the p-value."
+        )
     if what == "mean" and fitted.specification.scale:
         notes.append(
             "A shift of more than about five standard deviations passes for persistence, and the "

@@ -100,8 +100,9 @@ class StabilityTest(HypothesisTest):
     def to_frame(self, *, alpha: float = 0.05) -> pd.DataFrame:
         """Return the estimates before the break and from it on.
 
-        Their standard errors allow for changing volatility. They take the date as known, and the
-        parameters that are not tested as the same on both sides.
+        They take the date as known, and the parameters that are not tested as the same on both
+        sides. Their standard errors allow for changing volatility, but those of the variance are
+        too small if it clusters for long.
 
         Parameters
         ----------
