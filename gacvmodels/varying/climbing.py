@@ -46,7 +46,8 @@ class VaryingFit(Stored):
     """The estimates, with covariance ``root @ root.T``.
 
     `tried` has a row of df, scale_df, the number of parameters and the log-likelihood for each
-    model that was fitted.
+    model that was fitted. `rivals` holds the expansion and the estimates of those that have one
+    more term than this, in the dynamics or in the volatility.
     """
 
     expansion: Expansion
@@ -54,6 +55,7 @@ class VaryingFit(Stored):
     root: Array
     converged: bool
     tried: Array
+    rivals: list[tuple[Expansion, Array]]
 
 
 def criterion(name: str, llf: Array | float, count: Array | int, nobs: int) -> Array | float:
@@ -98,7 +100,18 @@ def estimate(
     chosen = fitted[best] = fit(best, fitted[best], _FINE)
     tried = np.array([[*pair, c.params.size, c.llf] for pair, c in sorted(fitted.items())])
     root = _sandwich_root(LocalLikelihood(chosen.expansion, values, design), chosen.params)
-    return VaryingFit(chosen.expansion, chosen.params, root, chosen.converged, tried)
+    larger = (best[0] + 1, best[1]), (best[0], best[1] + 1)
+    rivals = [(fitted[pair].expansion, fitted[pair].params) for pair in larger if pair in fitted]
+    return VaryingFit(chosen.expansion, chosen.params, root, chosen.converged, tried, rivals)
+
+
+def with_rivals(fit: VaryingFit, values: Array, design: Array) -> list[VaryingFit]:
+    """Return a fit and then its rivals, each with its covariance."""
+    fits = [fit]
+    for expansion, params in fit.rivals:
+        root = _sandwich_root(LocalLikelihood(expansion, values, design), params)
+        fits.append(replace(fit, expansion=expansion, params=params, root=root, rivals=[]))
+    return fits
 
 
 def _constant_start(constant: Expansion, values: Array, design: Array) -> Candidate:

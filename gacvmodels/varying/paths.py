@@ -43,9 +43,12 @@ def local_spectrum(fit: VaryingFit, coordinates: Array) -> CepstralSpectrum:
 
 
 def path(
-    fit: VaryingFit, index: pd.Index, function: Any, periods: Any, alpha: float
+    fits: list[VaryingFit], index: pd.Index, function: Any, periods: Any, alpha: float
 ) -> pd.DataFrame:
-    """Return the estimate table of a named measure, or of a user's function, at each date."""
+    """Return the estimate table of a named measure, or of a user's function, at each date.
+
+    `fits` are the chosen fit and then its rivals.
+    """
     critical_value(alpha)  # a bad level is refused before the work
     name = None
     if isinstance(function, str):
@@ -53,30 +56,44 @@ def path(
     if periods is not None and name != "share":
         raise TypeError('periods is the band of path("share"). Leave it out here.')
     if name == "volatility":
-        return _volatility(fit, index, alpha)
-    if unit_roots(fit, len(index)).any():
+        tables = [_log_volatility(fit, index) for fit in fits]
+        return measures.from_logs(_allowing_for_choice(tables, alpha))
+    if unit_roots(fits[0], len(index)).any():
         warn(
             "The polynomial has a unit root at some dates, where the band can be far too narrow or "
             "too wide. The notes of summary() say what to change.",
             BoundaryWarning,
         )
-    dates = _DATES_PER_TERM * (fit.expansion.df - 1) + 1
+
+    def table_of(measure: measures.Measure) -> pd.DataFrame:
+        tables = [_delta_method(fit, index, measure, name is not None) for fit in fits]
+        return _allowing_for_choice(tables, alpha)
+
     if name == "persistence":
-        logs = _delta_method(fit, index, _log_persistence, dates, alpha)
-        return measures.from_logs(logs)
+        return measures.from_logs(table_of(_log_persistence))
     if name == "share":
-        return measures.from_logits(_delta_method(fit, index, _share(periods), dates, alpha))
+        return measures.from_logits(table_of(_share(periods)))
     measures.check_function(function)
-    table = _delta_method(fit, index, function, _MOST_DATES, alpha)
+    table = table_of(function)
     measures.warn_if_flat(table)
     return table
 
 
-def _volatility(fit: VaryingFit, index: pd.Index, alpha: float) -> pd.DataFrame:
+def _allowing_for_choice(tables: list[pd.DataFrame], alpha: float) -> pd.DataFrame:
+    """Return the first table's estimates, with the largest error that any table gives them.
+
+    A criterion can miss a weak drift, and the chosen model's own band would then rule it out.
+    """
+    chosen = tables[0]["estimate"].to_numpy()
+    errors = [np.hypot(table["std_err"], table["estimate"] - chosen) for table in tables]
+    return estimate_table(chosen, np.max(errors, axis=0), tables[0].index, alpha)
+
+
+def _log_volatility(fit: VaryingFit, index: pd.Index) -> pd.DataFrame:
     expansion = fit.expansion
     halves = cosines(np.arange(len(index)), len(index), expansion.scale_df) / 2
     logs, bse = halves @ fit.params[expansion.scale], row_norms(halves @ fit.root[expansion.scale])
-    return measures.from_logs(estimate_table(logs, bse, index, alpha))
+    return pd.DataFrame({"estimate": logs, "std_err": bse}, index)
 
 
 def _log_persistence(spectrum: Any) -> float:
@@ -95,10 +112,11 @@ def _share(periods: Any) -> measures.Measure:
 
 
 def _delta_method(
-    fit: VaryingFit, index: pd.Index, function: measures.Measure, dates: int, alpha: float
+    fit: VaryingFit, index: pd.Index, function: measures.Measure, named: bool
 ) -> pd.DataFrame:
-    """Evaluate a function at up to so many dates, and return its table at all of them."""
+    """Evaluate a function at some dates, and return its estimates and errors at all of them."""
     expansion, nobs = fit.expansion, len(index)
+    dates = _DATES_PER_TERM * (expansion.df - 1) + 1 if named else _MOST_DATES
     if expansion.df == expansion.scale_df == 1:
         dates = 1
     positions = np.linspace(0, nobs - 1, min(dates, nobs))
@@ -123,7 +141,7 @@ def _delta_method(
     else:
         every = interpolate.CubicSpline(positions, rows)(np.arange(nobs))
     tables = [
-        estimate_table(part[:, 0], row_norms(part[:, 1:]), index, alpha)
+        pd.DataFrame({"estimate": part[:, 0], "std_err": row_norms(part[:, 1:])}, index)
         for part in every.swapaxes(0, 1)
     ]
     return tables[0] if len(labels) == 1 else pd.concat(tables, keys=labels)

@@ -41,7 +41,7 @@ from gacvmodels.spectra.base import shape_of
 from gacvmodels.spectra.families import CepstralSpectrum
 from gacvmodels.varying import paths
 from gacvmodels.varying.cautions import cautions
-from gacvmodels.varying.climbing import VaryingFit, criterion
+from gacvmodels.varying.climbing import VaryingFit, criterion, with_rivals
 from gacvmodels.varying.local_likelihood import LocalLikelihood
 
 _CRITERIA = ("aic", "aicc", "bic", "hqic")
@@ -311,8 +311,8 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
         )
         if len(self._fit.tried) > 1:
             notes.append(
-                "Standard errors and bands take df and scale_df as given. The table of their "
-                "choice is in selection."
+                "These standard errors take df and scale_df as given, and the bands of a path "
+                "allow for one term more. The table of their choice is in selection."
             )
         by_aic = self.selection.xs(self.scale_df, level="scale_df")["aic"].idxmin()
         if self.df == 1 and by_aic > 1:
@@ -329,6 +329,10 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
         return notes
 
     # The spectrum over time.
+
+    @cached_property
+    def _fits(self) -> list[VaryingFit]:
+        return with_rivals(self._fit, *self._data.differenced)
 
     def _spectrum(self, position: float) -> CepstralSpectrum:
         matrix = self._fit.expansion.loadings(np.array([position]), len(self._index))[0]
@@ -386,6 +390,10 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
         The spectrum is that of the differenced series. Beyond 500 observations a function is
         evaluated at 500 dates, and a spline joins them.
 
+        If the criterion chose ``df`` or ``scale_df``, the standard errors allow for one more term,
+        which it may have missed. So a flat path has a band that widens towards its ends. Give both
+        for the narrower bands of that model alone.
+
         Examples
         --------
         >>> import gacvmodels as gm
@@ -396,7 +404,7 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
         >>> res.path(lambda spectrum: spectrum.a[0]).columns.tolist()
         ['estimate', 'std_err', 'lower', 'upper']
         """
-        return paths.path(self._fit, self._index, function, periods, alpha)
+        return paths.path(self._fits, self._index, function, periods, alpha)
 
     def volatility(self, *, alpha: float = 0.05) -> pd.DataFrame:
         """Return the `path` of the innovations' standard deviation.

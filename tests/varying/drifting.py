@@ -9,11 +9,11 @@ KINDS = ("Gaussian", "GARCH(.15, .8)", "break")
 MODELS = {"AR(1)": (-1, 0.5, 0.4), "MA(1)": (1, -0.5, 0.4)}
 
 
-def drifting(rng, model, kind, nobs, *, constant=False):
+def drifting(rng, model, kind, nobs, *, strength=1.0):
     """Return a series with mean 2, and its coefficient at each date."""
     lam, mean, amplitude = MODELS[model]
-    wave = 0 if constant else np.cos(np.pi * (np.arange(nobs) + 0.5) / nobs)
-    a = np.tanh(mean + amplitude * wave) * np.ones(nobs)
+    wave = strength * np.cos(np.pi * (np.arange(nobs) + 0.5) / nobs)
+    a = np.tanh(mean + amplitude * wave)
     shocks = innovations(rng, kind, nobs)
     before = rng.standard_normal() * shocks[:20].std()
     if lam == 1:

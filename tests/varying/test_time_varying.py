@@ -318,3 +318,14 @@ def test_a_unit_root_is_reported():
 def test_a_failed_search_is_reported():
     with pytest.warns(gm.ConvergenceWarning, match="Raise maxiter"):
         assert not gm.TimeVaryingGLCM(DRIFTING, 1, lam=1, df=3, scale_df=3).fit(maxiter=1).converged
+
+
+def test_the_band_of_a_chosen_model_allows_for_one_more_term(rng):
+    y, _ = drifting(rng, "AR(1)", "Gaussian", 250, strength=0)
+    chosen, flat, drift = (
+        gm.TimeVaryingGLCM(y, 1, lam=-1, df=df, scale_df=1).fit().path(lambda f: f.a[0])
+        for df in (None, 1, 2)
+    )
+    assert_allclose(chosen["estimate"], flat["estimate"], atol=1e-5)
+    wider = np.hypot(drift["std_err"], drift["estimate"] - flat["estimate"])
+    assert_allclose(chosen["std_err"], np.maximum(flat["std_err"], wider), rtol=0.02)

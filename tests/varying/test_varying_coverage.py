@@ -42,20 +42,17 @@ def test_the_band_covers_with_a_term_to_spare(mc):
     mc.coverage(trial, 800, (0.90, errors_around(0.95, 3.5, 800)[1]))
 
 
-MISSES_THE_DRIFT = pytest.mark.xfail(
-    reason="BIC sometimes holds the dynamics constant, and the band is then far off at the ends.",
-    raises=AssertionError,
-)
+@sizes
+@pytest.mark.parametrize("strength", [1, 0.5])
+def test_the_band_covers_once_bic_has_chosen_the_terms(mc, strength, nobs):
+    """BIC often misses the weaker drift. These bands allow for that, so they are conservative."""
 
-
-@pytest.mark.parametrize("nobs", [pytest.param(250, marks=MISSES_THE_DRIFT), 600])
-def test_the_band_covers_once_bic_has_chosen_the_terms(mc, nobs):
     def trial():
-        y, a = drifting(mc.rng, "AR(1)", "Gaussian", nobs)
+        y, a = drifting(mc.rng, "AR(1)", "Gaussian", nobs, strength=strength)
         res = gm.TimeVaryingGLCM(y, 1, lam=-1).fit()
         return covered(res.path("persistence"), persistence("AR(1)", a))
 
-    mc.coverage(trial, 300, (0.90, errors_around(0.95, 3.5, 300)[1]))
+    mc.coverage(trial, 300, (0.90, 1.0))
 
 
 @sizes
@@ -89,7 +86,7 @@ def test_bic_keeps_constant_dynamics_constant(mc, kind, nobs):
     """The volatility is constant too only for the Gaussian series."""
 
     def trial():
-        y, _ = drifting(mc.rng, "AR(1)", kind, nobs, constant=True)
+        y, _ = drifting(mc.rng, "AR(1)", kind, nobs, strength=0)
         res = gm.TimeVaryingGLCM(y, 1, lam=-1).fit()
         return res.df == 1 and (res.scale_df == 1 or kind != "Gaussian")
 
@@ -98,7 +95,7 @@ def test_bic_keeps_constant_dynamics_constant(mc, kind, nobs):
 
 def test_bic_keeps_a_constant_model_constant_with_an_estimated_link(mc):
     def trial():
-        y, _ = drifting(mc.rng, "AR(1)", "Gaussian", 250, constant=True)
+        y, _ = drifting(mc.rng, "AR(1)", "Gaussian", 250, strength=0)
         res = gm.TimeVaryingGLCM(y, 1).fit()
         return res.df == res.scale_df == 1
 
