@@ -46,8 +46,8 @@ class VaryingFit(Stored):
     """The estimates, with covariance ``root @ root.T``.
 
     `tried` has a row of df, scale_df, the number of parameters and the log-likelihood for each
-    model that was fitted. `rivals` holds the expansion and the estimates of those that have one
-    more term than this, in the dynamics or in the volatility.
+    model that was fitted. `rivals` holds the expansion and the estimates of those that let
+    the dynamics or the volatility drift, where the criterion chose to hold them constant.
     """
 
     expansion: Expansion
@@ -100,8 +100,9 @@ def estimate(
     chosen = fitted[best] = fit(best, fitted[best], _FINE)
     tried = np.array([[*pair, c.params.size, c.llf] for pair, c in sorted(fitted.items())])
     root = _sandwich_root(LocalLikelihood(chosen.expansion, values, design), chosen.params)
-    larger = (best[0] + 1, best[1]), (best[0], best[1] + 1)
-    rivals = [(fitted[pair].expansion, fitted[pair].params) for pair in larger if pair in fitted]
+    df, scale_df = best
+    drifting = [(2, scale_df)] * (df == 1) + [(df, 2)] * (scale_df == 1)
+    rivals = [(fitted[pair].expansion, fitted[pair].params) for pair in drifting if pair in fitted]
     return VaryingFit(chosen.expansion, chosen.params, root, chosen.converged, tried, rivals)
 
 

@@ -56,8 +56,8 @@ def path(
     if periods is not None and name != "share":
         raise TypeError('periods is the band of path("share"). Leave it out here.')
     if name == "volatility":
-        tables = [_log_volatility(fit, index) for fit in fits]
-        return measures.from_logs(_allowing_for_choice(tables, alpha))
+        tables = [_log_volatility(fit, index, alpha) for fit in fits]
+        return measures.from_logs(_allowing_for_choice(tables))
     if unit_roots(fits[0], len(index)).any():
         warn(
             "The polynomial has a unit root at some dates, where the band can be far too narrow or "
@@ -66,8 +66,8 @@ def path(
         )
 
     def table_of(measure: measures.Measure) -> pd.DataFrame:
-        tables = [_delta_method(fit, index, measure, name is not None) for fit in fits]
-        return _allowing_for_choice(tables, alpha)
+        tables = [_delta_method(fit, index, measure, name is not None, alpha) for fit in fits]
+        return _allowing_for_choice(tables)
 
     if name == "persistence":
         return measures.from_logs(table_of(_log_persistence))
@@ -79,21 +79,22 @@ def path(
     return table
 
 
-def _allowing_for_choice(tables: list[pd.DataFrame], alpha: float) -> pd.DataFrame:
-    """Return the first table's estimates, with the largest error that any table gives them.
+def _allowing_for_choice(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Return the first table, with a band that takes in those of the others.
 
     A criterion can miss a weak drift, and the chosen model's own band would then rule it out.
     """
-    chosen = tables[0]["estimate"].to_numpy()
-    errors = [np.hypot(table["std_err"], table["estimate"] - chosen) for table in tables]
-    return estimate_table(chosen, np.max(errors, axis=0), tables[0].index, alpha)
+    return tables[0].assign(
+        lower=np.min([table["lower"] for table in tables], axis=0),
+        upper=np.max([table["upper"] for table in tables], axis=0),
+    )
 
 
-def _log_volatility(fit: VaryingFit, index: pd.Index) -> pd.DataFrame:
+def _log_volatility(fit: VaryingFit, index: pd.Index, alpha: float) -> pd.DataFrame:
     expansion = fit.expansion
     halves = cosines(np.arange(len(index)), len(index), expansion.scale_df) / 2
     logs, bse = halves @ fit.params[expansion.scale], row_norms(halves @ fit.root[expansion.scale])
-    return pd.DataFrame({"estimate": logs, "std_err": bse}, index)
+    return estimate_table(logs, bse, index, alpha)
 
 
 def _log_persistence(spectrum: Any) -> float:
@@ -112,9 +113,9 @@ def _share(periods: Any) -> measures.Measure:
 
 
 def _delta_method(
-    fit: VaryingFit, index: pd.Index, function: measures.Measure, named: bool
+    fit: VaryingFit, index: pd.Index, function: measures.Measure, named: bool, alpha: float
 ) -> pd.DataFrame:
-    """Evaluate a function at some dates, and return its estimates and errors at all of them."""
+    """Evaluate a function at some dates, and return its table at all of them."""
     expansion, nobs = fit.expansion, len(index)
     dates = _DATES_PER_TERM * (expansion.df - 1) + 1 if named else _MOST_DATES
     if expansion.df == expansion.scale_df == 1:
@@ -141,7 +142,7 @@ def _delta_method(
     else:
         every = interpolate.CubicSpline(positions, rows)(np.arange(nobs))
     tables = [
-        pd.DataFrame({"estimate": part[:, 0], "std_err": row_norms(part[:, 1:])}, index)
+        estimate_table(part[:, 0], row_norms(part[:, 1:]), index, alpha)
         for part in every.swapaxes(0, 1)
     ]
     return tables[0] if len(labels) == 1 else pd.concat(tables, keys=labels)

@@ -311,8 +311,8 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
         )
         if len(self._fit.tried) > 1:
             notes.append(
-                "These standard errors take df and scale_df as given, and the bands of a path "
-                "allow for one term more. The table of their choice is in selection."
+                "Standard errors take df and scale_df as given, and selection shows their choice. "
+                "The band of a path allows for a drift in anything that was chosen to be constant."
             )
         by_aic = self.selection.xs(self.scale_df, level="scale_df")["aic"].idxmin()
         if self.df == 1 and by_aic > 1:
@@ -390,9 +390,9 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
         The spectrum is that of the differenced series. Beyond 500 observations a function is
         evaluated at 500 dates, and a spline joins them.
 
-        If the criterion chose ``df`` or ``scale_df``, the standard errors allow for one more term,
-        which it may have missed. So a flat path has a band that widens towards its ends. Give both
-        for the narrower bands of that model alone.
+        If the criterion holds the dynamics or the volatility constant, it may have missed a weak
+        drift. The band then takes in that of the model with the drift, and so widens towards the
+        ends. ``std_err`` is that of the chosen model alone.
 
         Examples
         --------

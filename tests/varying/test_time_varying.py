@@ -320,12 +320,13 @@ def test_a_failed_search_is_reported():
         assert not gm.TimeVaryingGLCM(DRIFTING, 1, lam=1, df=3, scale_df=3).fit(maxiter=1).converged
 
 
-def test_the_band_of_a_chosen_model_allows_for_one_more_term(rng):
+def test_the_band_of_a_path_that_bic_holds_flat_allows_for_a_drift(rng):
     y, _ = drifting(rng, "AR(1)", "Gaussian", 250, strength=0)
     chosen, flat, drift = (
         gm.TimeVaryingGLCM(y, 1, lam=-1, df=df, scale_df=1).fit().path(lambda f: f.a[0])
         for df in (None, 1, 2)
     )
     assert_allclose(chosen["estimate"], flat["estimate"], atol=1e-5)
-    wider = np.hypot(drift["std_err"], drift["estimate"] - flat["estimate"])
-    assert_allclose(chosen["std_err"], np.maximum(flat["std_err"], wider), rtol=0.02)
+    assert_allclose(chosen["std_err"], flat["std_err"], rtol=1e-3)
+    assert_allclose(chosen["lower"], np.minimum(flat["lower"], drift["lower"]), atol=0.005)
+    assert_allclose(chosen["upper"], np.maximum(flat["upper"], drift["upper"]), atol=0.005)
