@@ -215,6 +215,25 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
         """
         return self._unlabelled.wald_test(r_matrix, cov_p, invcov, use_f, df_constraints, scalar)
 
+    def wald_test_terms(self) -> pd.DataFrame:
+        """Test that the dynamics are constant, and that the volatility is.
+
+        Give ``df`` and ``scale_df`` for this, since terms that a criterion chose seem significant.
+
+        Returns
+        -------
+        DataFrame
+            A row for each of the two that may change, with its chi-square ``statistic``, ``pvalue``
+            and ``df``.
+        """
+        names, rows = self.params.index, {}
+        for label, prefix in (("dynamics", "x."), ("volatility", "log_sigma2.")):
+            tested = names.str.startswith(prefix) & names.str.contains(".cos", regex=False)
+            if tested.any():
+                test = self.wald_test(np.eye(names.size)[tested])
+                rows[label] = float(test.statistic), float(test.pvalue), int(tested.sum())
+        return pd.DataFrame(rows.values(), list(rows), ["statistic", "pvalue", "df"])
+
     def remove_data(self) -> None:
         """Refuse: these results keep their data."""
         raise NotImplementedError(

@@ -330,3 +330,13 @@ def test_the_band_of_a_path_that_bic_holds_flat_allows_for_a_drift(rng):
     assert_allclose(chosen["std_err"], flat["std_err"], rtol=1e-3)
     assert_allclose(chosen["lower"], np.minimum(flat["lower"], drift["lower"]), atol=0.005)
     assert_allclose(chosen["upper"], np.maximum(flat["upper"], drift["upper"]), atol=0.005)
+
+
+def test_the_cosines_of_each_part_are_tested_together(rng):
+    y, _ = drifting(rng, "AR(1)", "Gaussian", 250)
+    res = gm.TimeVaryingGLCM(y, 2, lam=-1, df=2, scale_df=2).fit()
+    table = res.wald_test_terms()
+    assert table["df"].to_dict() == {"dynamics": 2, "volatility": 1}
+    assert_allclose(table.loc["volatility", "pvalue"], res.pvalues["log_sigma2.cos1"])
+    both = res.wald_test("x.L1.cos1 = 0, x.L2.cos1 = 0")
+    assert_allclose(table.loc["dynamics", "statistic"], both.statistic)

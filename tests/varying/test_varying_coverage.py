@@ -45,14 +45,14 @@ def test_the_band_covers_with_a_term_to_spare(mc):
 @sizes
 @pytest.mark.parametrize("strength", [1, 0.5])
 def test_the_band_covers_once_bic_has_chosen_the_terms(mc, strength, nobs):
-    """BIC often misses the weaker drift. These bands allow for that, so they are conservative."""
+    """BIC often misses the weaker drift. The bands allow for that."""
 
     def trial():
         y, a = drifting(mc.rng, "AR(1)", "Gaussian", nobs, strength=strength)
         res = gm.TimeVaryingGLCM(y, 1, lam=-1).fit()
         return covered(res.path("persistence"), persistence("AR(1)", a))
 
-    mc.coverage(trial, 300, (0.90, 1.0))
+    mc.coverage(trial, 300, (0.90, errors_around(0.95, 3.5, 300)[1]))
 
 
 @sizes
@@ -100,3 +100,12 @@ def test_bic_keeps_a_constant_model_constant_with_an_estimated_link(mc):
         return res.df == res.scale_df == 1
 
     mc.within(trial, 150, (0.90, 1.0))
+
+
+def test_the_tests_of_constancy_have_their_size(mc):
+    def trial():
+        y, _ = drifting(mc.rng, "AR(1)", "Gaussian", 250, strength=0)
+        res = gm.TimeVaryingGLCM(y, 1, lam=-1, df=2, scale_df=2).fit()
+        return res.wald_test_terms()["pvalue"].to_numpy() < 0.05
+
+    mc.within(trial, 1000, errors_around(0.05, 3.5, 1000))
