@@ -157,7 +157,7 @@ def compare(results: Iterable[Any] | Mapping[Any, Any]) -> ModelComparison:
         if not (isinstance(model, SpectralModel | SARIMAX) and hasattr(fit, "params")):
             raise TypeError(
                 "compare takes the results of GLCM, GeneralisedYuleWalker, ARIMA or SARIMAX, not a "
-                f"{type(fit).__name__}. Fit one of those, or read its aic and bic yourself."
+                f"{type(fit).__name__}. Call fit() first, or compare its aic and bic by hand."
             )
     own = [fitted_of(fit) for fit in fits if isinstance(fit.model, SpectralModel)]
     peers = [fit for fit in fits if isinstance(fit.model, SARIMAX)]
