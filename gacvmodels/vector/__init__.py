@@ -1,0 +1,1 @@
+"""Several series together: coherence, leads, causality and the vector GLCM."""
