@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -15,7 +15,7 @@ from gacvmodels.core.input.series import Sample
 from gacvmodels.core.robust.sandwich import long_run_variance
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
-from gacvmodels.vector.columns import read_columns
+from gacvmodels.vector.columns import Columns, read_columns, warn_if_trending
 from gacvmodels.vector.factorisation import Density, transfer
 
 #: The step of a numerical derivative, in standard errors.
@@ -120,10 +120,23 @@ def _of_var(results: Any) -> VARSpectrum:
     influence = _covariance_influence(errors)
     if order:
         design = np.array(results.endog_lagged, dtype=float)
+        _warn_if_trending(columns, design[:, : -order * count])
         design[:, -order * count :] /= np.tile(scales, order)
         influence = np.c_[_coefficient_influence(design, errors, order), influence]
     root = np.linalg.qr(influence, mode="r").T
     return VARSpectrum(columns.names, columns.sample(), label, order, params, root, scales)
+
+
+def _warn_if_trending(columns: Columns, regressors: Array) -> None:
+    """Warn of series that trend by more than the VAR's own trend and regressors explain."""
+    rows = slice(-len(regressors), None)
+    values = columns.values[rows]
+    if regressors.size:
+        values = values - regressors @ np.linalg.lstsq(regressors, values, rcond=None)[0]
+    warn_if_trending(
+        replace(columns, values=values, index=columns.index[rows]),
+        "Fit the VAR to the differences, or use VectorGLCM with diff=1.",
+    )
 
 
 def _coefficient_influence(design: Array, errors: Array, order: int) -> Array:
