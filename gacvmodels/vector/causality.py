@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import special
 
 from gacvmodels.core.arguments import as_band, as_float, as_vector
+from gacvmodels.core.exceptions import SpecificationWarning, warn
 from gacvmodels.core.typing import Array, Axes, Figure
 from gacvmodels.report import plots
 from gacvmodels.report.hypothesis import HypothesisTest
@@ -21,11 +22,16 @@ from gacvmodels.vector.parametric import ParametricSpectrum, parametric_of
 from gacvmodels.vector.restrictions import LagWeights, critical_statistic, tail
 
 #: A grid has this many frequencies, and more for each lag of the model.
-_POINTS, _POINTS_PER_LAG = 200, 16
+_POINTS, _POINTS_PER_LAG = 200, 32
 #: Grids stop this far from 0 and π, where one of the two restrictions vanishes.
-_MARGIN = 1e-3
+_MARGIN = 1e-6
 #: Up to this order, two restrictions leave none of x's lags free, whatever the frequency.
 _BLIND_ORDER = 2
+_BLIND = (
+    "A model of order {order} cannot tell one period from another, so this is Granger's test of "
+    "them all. It does not place any causality at the periods that you asked about. For that, fit "
+    "an order of 3 or more."
+)
 
 
 def causality(model: Any, x: Any, y: Any, freq: Any, alpha: float = 0.05) -> pd.DataFrame:
@@ -76,8 +82,21 @@ def _as_periods(periods: Any) -> float | tuple[float, float] | None:
     return float(periods)
 
 
-def _radians(periods: Any) -> Array:
-    return np.clip(2 * np.pi / np.atleast_1d(periods), _MARGIN, np.pi - _MARGIN)
+def _period_grid(model: ParametricSpectrum, periods: Any) -> Array:
+    """Return periods from 2 to the length of the sample, and on past any that were asked about.
+
+    They are fine enough both for a plot of their logarithms and for a search over frequency.
+    """
+    asked = np.array([] if periods is None else periods, ndmin=1)
+    asked = asked[np.isfinite(asked)]
+    longest = max(model.sample.nobs, 2 * asked.max(initial=0))
+    freq = np.linspace(2 * np.pi / longest, np.pi, _POINTS_PER_LAG * model.order)
+    grid = np.r_[np.geomspace(2, longest, _POINTS), 2 * np.pi / freq]
+    return np.union1d(grid.round(6), asked)
+
+
+def _radians(periods: Array) -> Array:
+    return np.clip(2 * np.pi / periods, _MARGIN, np.pi - _MARGIN)
 
 
 class CausalityTest(HypothesisTest):
@@ -123,25 +142,22 @@ class CausalityTest(HypothesisTest):
         self.cause, self.effect, self.periods = model.names[x], model.names[y], periods
         self._others = [name for at, name in enumerate(model.names) if at not in (x, y)]
         self._order, self._label, self._sample = model.order, model.label, model.sample
-        weights, points = LagWeights.of(model, x, y), _POINTS + _POINTS_PER_LAG * model.order
-        self._grid, self._turning = self._periods_to_show(points), 0.0
-        if self._is_granger():
-            self.statistic, self.df = weights.first(model.order), model.order
-        elif isinstance(periods, tuple):
-            band = np.linspace(*_radians(periods), points)
-            self.statistic, self.df = float(weights.at(band).max()), 2
-            self._turning = weights.turning(band)
-            outside = ~self._in_band()
-            self._grid = np.union1d(self._grid[outside], np.clip(2 * np.pi / band, *periods))
-        elif periods in (2, math.inf):
-            self.statistic, self.df = weights.at_end(2 * np.pi / periods), 1
-        else:
-            self.statistic, self.df = float(weights.at(_radians(periods))[0]), 2
+        weights, self._turning = LagWeights(*model.lag_weights(x, y)), 0.0
+        self._grid = _period_grid(model, periods)
         if model.order > _BLIND_ORDER:
             self._path = weights.at(_radians(self._grid))
         else:
             self._path = np.full(self._grid.size, weights.first(model.order))
+        if self._is_granger():
+            self.statistic, self.df = weights.first(model.order), model.order
+        elif periods in (2, math.inf):
+            self.statistic, self.df = weights.at_end(2 * np.pi / periods), 1
+        else:
+            self.statistic, self.df = float(self._path[self._tested()].max()), 2
+            self._turning = weights.turning(_radians(self._grid[self._tested()]))
         self.pvalue = tail(self.statistic, self.df, self._turning)
+        if periods is not None and self._is_granger():
+            warn(_BLIND.format(order=model.order), SpecificationWarning)
         given = f", given {', '.join(self._others)}" if self._others else ""
         pair = f"to predict {self.effect}"
         self.null = f"{self.cause} does not help {pair} {self._where('any')}{given}"
@@ -153,16 +169,13 @@ class CausalityTest(HypothesisTest):
             return self._order == 1
         return self.periods is None or self._order <= _BLIND_ORDER
 
-    def _periods_to_show(self, points: int) -> Array:
-        """Return periods from 2 to half the sample, and the finite ones that were asked about."""
-        asked = np.array([] if self.periods is None else self.periods, ndmin=1)
-        asked = asked[np.isfinite(asked)]
-        longest = asked.max(initial=self._sample.nobs / 2)
-        return np.union1d(np.geomspace(2, longest, points).round(9), asked)
+    def _is_band(self) -> bool:
+        return isinstance(self.periods, tuple) and not self._is_granger()
 
-    def _in_band(self) -> Array:
-        shortest, longest = np.array(self.periods)
-        return (shortest <= self._grid) & (self._grid <= longest)
+    def _tested(self) -> Array:
+        """Return which periods of the grid are the one that was asked about, or in its band."""
+        asked = np.array(self.periods)
+        return (asked.min() <= self._grid) & (self._grid <= asked.max())
 
     def _where(self, quantifier: str) -> str:
         if self.periods is None or self._is_granger():
@@ -176,6 +189,8 @@ class CausalityTest(HypothesisTest):
     def _span(self, shortest: float, longest: float) -> str:
         if longest == math.inf:
             return f"{shortest:g} {self._sample.unit} or more"
+        if shortest == longest:
+            return f"{shortest:g} {self._sample.unit}"
         return f"{shortest:g} to {longest:g} {self._sample.unit}"
 
     def _critical_value(self, alpha: float) -> float:
@@ -211,16 +226,12 @@ class CausalityTest(HypothesisTest):
         facts = self._sample.facts() | {
             "Series": f"{self.cause} -> {self.effect}",
             "Model": self._label,
-            "Distribution": f"{'largest ' if self._turning else ''}chi2({self.df})",
+            "Distribution": f"{'largest ' if self._is_band() else ''}chi2({self.df})",
             f"Critical value ({100 * alpha:g}%)": critical,
         }
         notes = [self._verdict(alpha, critical)]
         if self.periods is not None and self._is_granger():
-            notes.append(
-                f"A model of order {self._order} cannot tell one period from another, so this is "
-                "Granger's test of them all. It does not place any causality at the periods that "
-                "you asked about. For that, fit an order of 3 or more."
-            )
+            notes.append(_BLIND.format(order=self._order))
         notes.append(
             "Causality here means help in prediction. It can come from a series that the model "
             "leaves out, or from too few lags."
@@ -231,13 +242,13 @@ class CausalityTest(HypothesisTest):
         level = f"At the {100 * alpha:g}% level"
         if self.statistic <= critical:
             return f"{level} there is no evidence that {self.alternative}."
-        if not self._turning:
+        if not self._is_band():
             return f"{level}, {self.alternative}."
-        above = self._in_band() & (self._path > critical)
-        if np.array_equal(above, self._in_band()):
+        above = self._tested() & (self._path > critical)
+        if np.array_equal(above, self._tested()):
             return f"{level}, {self.cause} helps to predict {self.effect} {self._where('every')}."
         edges = np.flatnonzero(np.diff(np.r_[False, above, False])).reshape(-1, 2)
-        periods = np.where(self._grid < 2 * np.pi / _MARGIN, self._grid.round(1), math.inf)
+        periods = np.r_[self._grid[:-1].round(1), math.inf]
         spans = [self._span(periods[start], periods[stop - 1]) for start, stop in edges]
         return (
             f"{level}, {self.alternative}. The evidence is at {' and '.join(spans)}, and the "
@@ -248,7 +259,7 @@ class CausalityTest(HypothesisTest):
         """Plot the statistic of each period, with its critical line.
 
         The dashed line holds for one period that was chosen beforehand. A band has a higher line
-        of its own, which the curve crosses if and only if the test rejects.
+        of its own, and the test rejects if the curve rises above it.
 
         Parameters
         ----------
@@ -267,7 +278,7 @@ class CausalityTest(HypothesisTest):
         single = special.chdtri(min(self._order, 2), alpha)
         ax.axhline(single, color="C3", linestyle="--", linewidth=1, label=f"{label}, one period")
         longest = self._grid[-1]
-        if self._turning:
+        if self._is_band():
             band = np.minimum(np.array(self.periods), longest)
             ax.axvspan(*band, color="C1", alpha=0.15, linewidth=0, label="Band tested")
             ax.plot(band, [critical, critical], color="C3", label=f"{label}, the band")

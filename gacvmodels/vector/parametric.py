@@ -16,7 +16,7 @@ from gacvmodels.core.robust.sandwich import long_run_variance
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
 from gacvmodels.vector.columns import Columns, read_columns, warn_if_trending
-from gacvmodels.vector.factorisation import Density, transfer
+from gacvmodels.vector.factorisation import Density, factorise, transfer
 
 #: The step of a numerical derivative, in standard errors.
 _STEP = 1e-4
@@ -60,6 +60,12 @@ class ParametricSpectrum(Stored):
             rows.append((above - below) / (2 * _STEP))
         return np.array(rows)
 
+    def lag_weights(self, x: int, y: int) -> tuple[Array, Array]:
+        """Return x's weights in predicting y, from lag 0, and a root of their covariance."""
+        wold = factorise(self.density)
+        slopes = self.slopes(lambda density: wold.nearby(density).ar[:, y, x])
+        return -wold.ar[:, y, x], slopes.T
+
 
 @dataclass(frozen=True, eq=False)
 class VARSpectrum(ParametricSpectrum):
@@ -81,6 +87,12 @@ class VARSpectrum(ParametricSpectrum):
         polynomial = np.concatenate([np.eye(count)[None], -coefs.reshape(-1, count, count)])
         response = self.scales[:, None] * np.linalg.inv(transfer(polynomial, freq))
         return response @ sigma @ response.conj().swapaxes(1, 2) / (2 * np.pi)
+
+    def lag_weights(self, x: int, y: int) -> tuple[Array, Array]:
+        """Return the coefficients themselves, which need no factorisation."""
+        count = len(self.names)
+        rows = (np.arange(self.order) * count + y) * count + x
+        return np.r_[0.0, self.params[rows]], np.pad(self.root[rows], ((1, 0), (0, 0)))
 
 
 def parametric_of(results: Any) -> ParametricSpectrum:

@@ -9,8 +9,7 @@ import numpy as np
 from scipy import optimize, special
 
 from gacvmodels.core.typing import Array
-from gacvmodels.vector.factorisation import factorise, transfer
-from gacvmodels.vector.parametric import ParametricSpectrum
+from gacvmodels.vector.factorisation import transfer
 
 
 @dataclass(frozen=True)
@@ -19,13 +18,6 @@ class LagWeights:
 
     values: Array
     root: Array
-
-    @classmethod
-    def of(cls, model: ParametricSpectrum, x: int, y: int) -> LagWeights:
-        """Read the weights for the series at two positions."""
-        wold = factorise(model.density)
-        slopes = model.slopes(lambda density: wold.nearby(density).ar[:, y, x])
-        return cls(wold.ar[:, y, x], slopes.T)
 
     def first(self, lags: int) -> float:
         """Return the statistic for the first weights all being zero."""
