@@ -92,7 +92,9 @@ class VARSpectrum(ParametricSpectrum):
         """Return the coefficients themselves, which need no factorisation."""
         count = len(self.names)
         rows = (np.arange(self.order) * count + y) * count + x
-        return np.r_[0.0, self.params[rows]], np.pad(self.root[rows], ((1, 0), (0, 0)))
+        units = self.scales[y] / self.scales[x]
+        values, root = units * self.params[rows], units * self.root[rows]
+        return np.r_[0.0, values], np.pad(root, ((1, 0), (0, 0)))
 
 
 def parametric_of(results: Any) -> ParametricSpectrum:
