@@ -48,6 +48,8 @@ from gacvmodels.terms.calendar import Easter, Holiday, LeapYear, TradingDays
 from gacvmodels.terms.outlier import Outlier
 from gacvmodels.varying.results import TimeVaryingGLCMResults
 from gacvmodels.varying.time_varying import TimeVaryingGLCM
+from gacvmodels.vector.glcm.results import VectorGLCMResults
+from gacvmodels.vector.glcm.vector_glcm import VectorGLCM
 
 __version__ = "0.1.0"
 
@@ -90,6 +92,8 @@ __all__ = [
     "TradingDays",
     "UnitRootTest",
     "VarianceProfile",
+    "VectorGLCM",
+    "VectorGLCMResults",
     "VolatilityWarning",
     "as_spectrum",
     "auto_glcm",

@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from statsmodels.base.model import LikelihoodModelResults
 from statsmodels.stats.stattools import jarque_bera
 
 from gacvmodels.core.arguments import as_bool
@@ -16,7 +15,7 @@ from gacvmodels.core.spectral.periodogram import LOG_2PI, fourier_frequencies
 from gacvmodels.core.storage import State
 from gacvmodels.core.times.reading import as_times
 from gacvmodels.core.times.spacing import describe
-from gacvmodels.core.typing import Array, Axes, Data, Figure
+from gacvmodels.core.typing import Array, Axes, Figure
 from gacvmodels.diagnostics.residuals import Residuals
 from gacvmodels.diagnostics.whitenoise import PortmanteauTest
 from gacvmodels.models.data.dataset import ModelData
@@ -27,14 +26,10 @@ from gacvmodels.models.prediction.forecaster import Forecaster
 from gacvmodels.models.results.residual_checks import ResidualChecks, volatility_test
 from gacvmodels.report import plots
 from gacvmodels.report.summary import (
-    Summarised,
     Summary,
-    estimate_frame,
     for_display,
-    interval_frame,
-    normal_pvalue,
-    row_norms,
 )
+from gacvmodels.report.tabulated import Tabulated
 from gacvmodels.report.time_axis import time_axis
 from gacvmodels.spectra import derivatives
 from gacvmodels.spectra.base import shape_of
@@ -51,7 +46,7 @@ _PLOT_DATES, _PLOT_PERIODS = 240, 200
 _LINEAR_RANGE = 100
 
 
-class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
+class TimeVaryingGLCMResults(Tabulated):
     """The results of `TimeVaryingGLCM.fit`.
 
     Attributes
@@ -86,11 +81,8 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
     def __setstate__(self, state: State) -> None:
         self._data: ModelData = state["data"]
         self._fit: VaryingFit = state["fit"]
-        expansion, root = self._fit.expansion, self._fit.root
-        names = expansion.names
-        params = pd.Series(self._fit.params, names, copy=True)
-        covariance = pd.DataFrame(root @ root.T, names, names)
-        LikelihoodModelResults.__init__(self, state["model"], params, covariance, scale=1.0)
+        expansion = self._fit.expansion
+        self._tabulate(state["model"], expansion.names, self._fit.params, self._fit.root)
         self._parts = expansion.split(self._fit.params)
         #: The dates that have a spectrum: all but those that differencing uses up.
         self._index = self._data.series.index[self._data.differencing.lost :]
@@ -138,89 +130,6 @@ class TimeVaryingGLCMResults(Summarised, LikelihoodModelResults):
     def hqic(self) -> float:
         """The Hannan-Quinn criterion."""
         return self._chosen("hqic")
-
-    @property
-    def bse(self) -> pd.Series:
-        """The standard errors of ``params``."""
-        return pd.Series(row_norms(self._fit.root), self.params.index)
-
-    @property
-    def tvalues(self) -> pd.Series:
-        """The estimates over their standard errors."""
-        return self.params / self.bse
-
-    @property
-    def pvalues(self) -> pd.Series:
-        """The two-sided normal p-values of `tvalues`."""
-        return normal_pvalue(self.tvalues)
-
-    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Return normal intervals for ``params``, in columns 0 and 1 as statsmodels does.
-
-        Parameters
-        ----------
-        alpha : float
-            One minus the coverage.
-        """
-        limits = interval_frame(self._fit.params, self.bse.to_numpy(), self.params.index, alpha)
-        return limits.set_axis([0, 1], axis=1)
-
-    def to_frame(self, *, alpha: float = 0.05) -> pd.DataFrame:
-        """Return the columns ``coef``, ``std err``, ``lower`` and ``upper`` for ``params``.
-
-        Parameters
-        ----------
-        alpha : float
-            One minus the coverage of the intervals.
-        """
-        return estimate_frame(self._fit.params, self.bse.to_numpy(), self.params.index, alpha)
-
-    @property
-    def _unlabelled(self) -> LikelihoodModelResults:
-        """The estimates as arrays, which statsmodels' tests need."""
-        root = self._fit.root
-        results = LikelihoodModelResults(self.model, self._fit.params, root @ root.T)
-        results.df_resid = self.df_resid
-        return results
-
-    def t_test(self, r_matrix: Any, cov_p: Data = None, use_t: bool | None = None) -> Any:
-        """Test linear hypotheses on ``params`` one by one.
-
-        Parameters
-        ----------
-        r_matrix : str, array_like or tuple
-            The hypotheses: text such as ``"x.L1.cos1 = 0"``, a matrix R for Rθ = 0, or (R, q).
-        cov_p, use_t : optional
-            As in statsmodels' ``LikelihoodModelResults.t_test``.
-        """
-        return self._unlabelled.t_test(r_matrix, cov_p, use_t)
-
-    def wald_test(
-        self,
-        r_matrix: Any,
-        cov_p: Data = None,
-        invcov: Data = None,
-        use_f: bool | None = None,
-        df_constraints: int | None = None,
-        scalar: bool = True,
-    ) -> Any:
-        """Test linear hypotheses on ``params`` jointly.
-
-        Parameters
-        ----------
-        r_matrix : str, array_like or tuple
-            The hypotheses, as in `t_test`.
-        cov_p, invcov, use_f, df_constraints, scalar : optional
-            As in statsmodels' ``LikelihoodModelResults.wald_test``.
-        """
-        return self._unlabelled.wald_test(r_matrix, cov_p, invcov, use_f, df_constraints, scalar)
-
-    def remove_data(self) -> None:
-        """Refuse: these results keep their data."""
-        raise NotImplementedError(
-            "The results of TimeVaryingGLCM keep their data. Save the tables that you need, such "
-            "as to_frame() and path(), instead."
-        )
 
     # Residuals.
 

@@ -1,0 +1,1 @@
+"""The vector GLCM: a matrix Box-Cox link for the spectrum of several series."""
