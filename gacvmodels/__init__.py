@@ -48,6 +48,7 @@ from gacvmodels.terms.calendar import Easter, Holiday, LeapYear, TradingDays
 from gacvmodels.terms.outlier import Outlier
 from gacvmodels.varying.results import TimeVaryingGLCMResults
 from gacvmodels.varying.time_varying import TimeVaryingGLCM
+from gacvmodels.vector.cross.cross_spectrum import CrossSpectrum
 from gacvmodels.vector.glcm.results import VectorGLCMResults
 from gacvmodels.vector.glcm.vector_glcm import VectorGLCM
 
@@ -61,6 +62,7 @@ __all__ = [
     "BoundaryWarning",
     "CepstralSpectrum",
     "ConvergenceWarning",
+    "CrossSpectrum",
     "CycleSpectrum",
     "DataWarning",
     "Easter",

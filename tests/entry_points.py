@@ -7,6 +7,7 @@ from statsmodels.tsa.deterministic import Fourier
 
 import gacvmodels as gm
 from gacvmodels.auto.adjustment.results import SeasonalAdjustment
+from gacvmodels.core.input.series import as_column, as_floats
 from gacvmodels.models.outliers.results import OutlierSearch
 from tests.helpers import arma
 
@@ -22,6 +23,17 @@ def from_formula(y, **options):
 
 def with_others(y):
     return {"y": y, **OTHERS}
+
+
+def with_partner(y):
+    """Return y beside a sound series that starts with it, whatever is wrong with y."""
+    try:
+        column = as_column(y, "y")
+        start = int(np.isnan(as_floats(column)).argmin())
+    except (TypeError, ValueError):
+        return {"y": y, "x": OTHERS["other 0"]}
+    noise = np.random.default_rng(99).standard_normal(len(column))
+    return {"y": y, "x": np.roll(noise, start)}
 
 
 def discriminant(y, **options):
@@ -48,6 +60,8 @@ ENTRY_POINTS = {
     "glcm_select_order": lambda y, **k: gm.glcm_select_order(y, 1, lams=[-1, 0], **k),
     "gyw_select_order": lambda y, **k: gm.gyw_select_order(y, 1, powers=[-1, 1], **k),
     "TimeVaryingGLCM": lambda y, **k: gm.TimeVaryingGLCM(y, 1, lam=-1, df=2, scale_df=2, **k).fit(),
+    "VectorGLCM": lambda y, **k: gm.VectorGLCM(with_partner(y), 1, lam=-1, **k).fit(),
+    "CrossSpectrum": lambda y, **k: gm.CrossSpectrum(with_partner(y), **k),
     "auto_glcm": lambda y, **k: gm.auto_glcm(y, period=1, max_order=0, **k),
     "seasonal_adjust": lambda y, **k: gm.seasonal_adjust(
         y, period=4, log=False, calendar=False, outliers=False, **k

@@ -42,7 +42,16 @@ def gallery():
         "_b": lambda y: gm.GLCM(y, 1, lam=0).fit(),
     }
     race = gm.backtest(y, models, start=-6, horizon=2, refit=0)
+    both = y.to_frame().assign(_b=0.5 * y.shift(fill_value=0) + data["x"])
+    vector = gm.VectorGLCM(both, 1, lam_bounds=(-2, 0)).fit()
+    implied = gm.CrossSpectrum.from_results(vector)
     return {
+        "vector": vector,
+        "vector profile": vector.profile(),
+        "vector forecast": vector.get_forecast(3),
+        "cross-spectrum": gm.CrossSpectrum(both),
+        "implied cross-spectrum": implied,
+        "causality": implied.test_causality(NAME, "_b", periods=(6, 32)),
         "backtest": race,
         "forecast comparison": race.compare(NAME, "_b"),
         "time-varying": gm.TimeVaryingGLCM(y, 1, lam=-1, df=2).fit(),

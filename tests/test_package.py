@@ -13,7 +13,7 @@ ROOT = Path(gm.__file__).parent
 #: For each package, its parts in order. A part imports only from itself and from those before it.
 LAYERS = {
     "": "core report spectra terms components identify diagnostics profile memory models varying "
-    "auto evaluation classify integrations",
+    "vector auto evaluation classify integrations",
     "core": "typing exceptions memory arguments progress parallel storage times input numerics "
     "spectral robust",
     "profile": "inference jackknife gacf variance",

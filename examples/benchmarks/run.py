@@ -14,6 +14,7 @@ import robust
 import seasonal
 import stability
 import varying
+import vector
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.stattools import arma_order_select_ic
 from threadpoolctl import threadpool_limits
@@ -110,6 +111,7 @@ PARTS = {
     "adjustment": adjustment.against_sarimax,
     "stability": stability.against_fit,
     "varying": varying.against_markov,
+    "vector": vector.against_var,
     "robust": robust.against_default,
     "scaling": scaling,
 }

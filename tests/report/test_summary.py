@@ -37,6 +37,7 @@ def test_every_summary_with_a_choice_of_covariance_states_it():
     # The correlograms show both kinds side by side. The others have no choice.
     others = {"acf", "pacf", "unit root", "discriminant", "auto", "auto, appended"}
     others |= {"components", "cycle", "adjustment", "backtest", "stability"}
+    others |= {"cross-spectrum", "implied cross-spectrum", "causality"}
     for name, result in gallery().items():
         if name not in others and "forecast" not in name:
             assert "Covariance Type:" in str(result.summary()), name

@@ -65,6 +65,8 @@ def orthogonal(model: WhitenedModel, root: Array, steps: int) -> Weights:
     causal[:, 0] *= np.tri(count) - np.eye(count) / 2
     moves = convolve(values, np.tensordot(root.T, causal, 1))
     moves[:, 0] = np.tril(moves[:, 0])
+    if model.lam == 1 or not model.order:  # beyond the order they hold only rounding error
+        values[model.order + 1 :], moves[:, model.order + 1 :] = 0.0, 0.0
     return Weights(values, moves)
 
 
@@ -81,4 +83,7 @@ def autoregressive(model: WhitenedModel, responses: Weights) -> Weights:
     """Return the coefficients of the VAR form from lag 1, given the plain responses."""
     weights = first_lags(model.wold.ar, len(responses.values))
     weights = model.colour @ weights @ np.linalg.inv(model.colour)
-    return Weights(-weights[1:], convolve(convolve(weights, responses.moves), weights)[:, 1:])
+    values, moves = -weights[1:], convolve(convolve(weights, responses.moves), weights)[:, 1:]
+    if model.lam == -1 or not model.order:  # beyond the order they hold only rounding error
+        values[model.order :], moves[:, model.order :] = 0.0, 0.0
+    return Weights(values, moves)
