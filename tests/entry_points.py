@@ -1,5 +1,7 @@
 """Every public way to hand the package one series, for the tests that hold for them all."""
 
+import contextlib
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -27,12 +29,11 @@ def with_others(y):
 
 def with_partner(y):
     """Return y beside a sound series that starts with it, whatever is wrong with y."""
-    try:
+    noise, start = OTHERS["other 0"], 0
+    with contextlib.suppress(TypeError, ValueError):
         column = as_column(y, "y")
+        noise = np.random.default_rng(99).standard_normal(len(column))
         start = int(np.isnan(as_floats(column)).argmin())
-    except (TypeError, ValueError):
-        return {"y": y, "x": OTHERS["other 0"]}
-    noise = np.random.default_rng(99).standard_normal(len(column))
     return {"y": y, "x": np.roll(noise, start)}
 
 
@@ -102,4 +103,6 @@ def figures(result):
     frame = result.to_frame() if frame is None else frame
     if isinstance(result, OutlierSearch):
         frame = frame.drop(columns=["date", "kind"])
+    if isinstance(result, gm.CrossSpectrum):
+        frame = frame.drop(columns=["x", "y"])
     return frame.to_numpy(dtype=float).ravel()

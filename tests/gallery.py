@@ -48,6 +48,7 @@ def gallery():
     return {
         "vector": vector,
         "vector profile": vector.profile(),
+        "vector whiteness": vector.test_whiteness(),
         "vector forecast": vector.get_forecast(3),
         "cross-spectrum": gm.CrossSpectrum(both),
         "implied cross-spectrum": implied,

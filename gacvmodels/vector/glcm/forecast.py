@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
+from gacvmodels.core.input.series import TimeSeries
 from gacvmodels.core.times.spacing import describe_all
-from gacvmodels.core.typing import Array
+from gacvmodels.core.typing import Array, Figure
 from gacvmodels.models.data.differencing import Differencing
 from gacvmodels.models.prediction.forecast import Forecast
+from gacvmodels.models.results import plots as single
+from gacvmodels.report import plots
 from gacvmodels.report.summary import Summarised, Summary, for_display
-from gacvmodels.vector.columns import position_of
+from gacvmodels.vector.columns import Columns, position_of
 from gacvmodels.vector.glcm.influence import WhitenedModel
 from gacvmodels.vector.glcm.responses import first_lags
 
@@ -63,7 +66,7 @@ class VectorForecast(Summarised):
     """
 
     _stored: ClassVar = {"mean": "_mean", "bse": "_bse", "index": "_index", "names": "_names"}
-    _NOTE = "The standard errors take the coefficients as known."
+    _NOTE = "The standard errors allow for any estimated mean, and take the coefficients as known."
 
     def __init__(self, mean: Array, bse: Array, index: pd.Index, names: tuple[str, ...]) -> None:
         self._mean, self._bse, self._index, self._names = mean, bse, index, names
@@ -118,3 +121,16 @@ class VectorForecast(Summarised):
             frames[name] = for_display(frame, alpha)
         facts = {"Series": ", ".join(self._names), "No. Predictions": len(self._index)}
         return Summary("Predictions", facts, frames, [self._NOTE])
+
+
+def plot_forecast(
+    levels: Columns, forecast: VectorForecast, alpha: float, history: int | None, fig: Figure | None
+) -> Figure:
+    """Draw the end of each series and its forecasts, one above the other."""
+    fig, axes = plots.stacked_panels(fig, len(levels.names))
+    for ax, name, values in zip(axes, levels.names, levels.values.T, strict=True):
+        series = TimeSeries(values, levels.index, name)
+        single.plot_forecast(series, forecast[name], alpha, history, ax)
+    for ax in axes[1:]:
+        ax.get_legend().remove()
+    return fig

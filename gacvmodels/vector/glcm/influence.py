@@ -66,12 +66,12 @@ class WhitenedModel:
 class Uncertainty(NamedTuple):
     """A root of the covariance of the coefficients, the link and the whitening.
 
-    `information` is that of the first two, with the whitening held. `link_inflation` is the ratio
-    of the link's variance to what that information implies, which divides its likelihood ratios.
+    `inverse` is that of the information on the first two, with the whitening held. `link_inflation`
+    is the ratio of the link's variance to its entry there, which divides its likelihood ratios.
     """
 
     root: Array
-    information: Array
+    inverse: Array
     link_inflation: float
 
 
@@ -97,7 +97,7 @@ def uncertainty(
     if robust:
         shocks = _shocks(factor, objective.transform, data.nobs)
         rows = _terms_by_observation(rows, shocks, data.taper.weights)
-        middle = rows @ rows.T * data.nobs / (data.nobs - data.count * model.order - 1)
+        middle = rows @ rows.T
     else:
         middle = rows @ rows.T * data.taper.inflation
     bread = np.eye(len(rows))
@@ -108,7 +108,7 @@ def uncertainty(
     sizes[sizes == 0] = 1.0
     root = (bread * sizes) @ symmetric_root(middle / sizes / sizes[:, None])
     inflation = float(root[size] @ root[size] / inverse[-1, -1]) if has_link else 1.0
-    return Uncertainty(root, information, inflation)
+    return Uncertainty(root, inverse, inflation)
 
 
 def _shocks(factor: Array, transform: Array, nobs: int) -> Array:

@@ -1,14 +1,17 @@
-"""Impulse responses and autoregressive weights, with their derivatives."""
+"""Impulse responses and autoregressive weights, with their derivatives and their plot."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import fft, linalg
 
 from gacvmodels.core.arguments import check_memory
-from gacvmodels.core.typing import Array
+from gacvmodels.core.typing import Array, Figure
+from gacvmodels.report import plots
 from gacvmodels.vector.glcm.influence import WhitenedModel
 from gacvmodels.vector.glcm.whitening import symmetric_root
 
@@ -87,3 +90,30 @@ def autoregressive(model: WhitenedModel, responses: Weights) -> Weights:
     if model.lam == -1 or not model.order:  # beyond the order they hold only rounding error
         values[model.order :], moves[:, model.order :] = 0.0, 0.0
     return Weights(values, moves)
+
+
+def plot_responses(
+    table: pd.DataFrame,
+    impulses: Sequence[str],
+    responses: Sequence[str],
+    title: str,
+    fig: Figure | None,
+) -> Figure:
+    """Draw a row of panels for each response, and a column for each impulse."""
+    is_new = fig is None
+    fig, axes = plots.panels(fig, len(responses), len(impulses))
+    if is_new and len(responses) > 1:
+        fig.set_figheight(0.5 + 2.3 * len(responses))
+    pairs = [(impulse, response) for response in responses for impulse in impulses]
+    for at, (ax, (impulse, response)) in enumerate(zip(axes, pairs, strict=True)):
+        part = table.xs(impulse).xs(response)
+        lags = part.index.to_numpy()
+        ax.plot(lags, part["estimate"].to_numpy(), color="C0")
+        plots.draw_band(ax, lags, part[["lower", "upper"]], None)
+        ax.axhline(0, color="black", linewidth=0.6)
+        ax.set(xlabel="Lag", ylabel=plots.plain(response))
+        ax.locator_params(axis="x", integer=True)
+        if at < len(impulses):
+            ax.set_title(f"Shock to {plots.plain(impulse)}")
+    fig.suptitle(title)
+    return fig

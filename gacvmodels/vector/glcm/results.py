@@ -19,13 +19,14 @@ from gacvmodels.report.plots import level
 from gacvmodels.report.summary import Summary, estimate_table, for_display
 from gacvmodels.report.tabulated import Tabulated
 from gacvmodels.vector.columns import position_of
-from gacvmodels.vector.glcm import forecast, plots, responses
+from gacvmodels.vector.glcm import forecast, responses
 from gacvmodels.vector.glcm.estimation import VectorFit, criterion
 from gacvmodels.vector.glcm.forecast import VectorForecast
 from gacvmodels.vector.glcm.influence import WhitenedModel, uncertainty
 from gacvmodels.vector.glcm.link_search import VectorLinkPath, VectorProfile
 from gacvmodels.vector.glcm.matrix_link import count_coefficients
-from gacvmodels.vector.glcm.observed import Observed
+from gacvmodels.vector.glcm.more_lags import VectorWhitenessTest
+from gacvmodels.vector.glcm.observed import Observed, check_size
 from gacvmodels.vector.glcm.scoring import VectorLoss
 from gacvmodels.vector.glcm.whitening import CepstralMatrix
 
@@ -182,6 +183,20 @@ class VectorGLCMResults(Tabulated):
         """The one-step predictions, in levels."""
         return self._dated(self._observed.levels.values - self.resid.to_numpy())
 
+    def test_whiteness(self, nlags: int = 2) -> VectorWhitenessTest:
+        """Test whether the residuals are white noise, under this fit's ``cov_type``.
+
+        This is the score test of further lags at the same link, like Breusch and Godfrey's.
+
+        Parameters
+        ----------
+        nlags : int
+            The number of lags beyond the order. Each adds a coefficient for every pair of series.
+        """
+        nlags, observed = as_int(nlags, "nlags", 1), self._observed
+        check_size(observed.changes, self.order + nlags, f"nlags={nlags}")
+        return VectorWhitenessTest(self._fit, observed.whitened, observed.levels.sample(), nlags)
+
     def _by_equation(self, weights: responses.Weights, alpha: float) -> pd.DataFrame:
         """Return the table of weights that start at lag 1."""
         units = self._scales[:, None] / self._scales
@@ -296,7 +311,7 @@ class VectorGLCMResults(Tabulated):
             subject += " of the levels"
         shock = "one-s.d. orthogonal shocks" if orthogonalized else "unit innovations"
         title = f"{subject} to {shock}\nwith {level(alpha)} pointwise bands"
-        return plots.plot_responses(table, impulses, shown, title, fig)
+        return responses.plot_responses(table, impulses, shown, title, fig)
 
     # Forecasts.
 
@@ -353,7 +368,7 @@ class VectorGLCMResults(Tabulated):
             Where to draw.
         """
         levels = self._observed.levels
-        return plots.plot_forecast(levels, self.get_forecast(steps), alpha, history, fig)
+        return forecast.plot_forecast(levels, self.get_forecast(steps), alpha, history, fig)
 
     # The summary.
 

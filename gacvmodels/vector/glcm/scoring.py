@@ -36,21 +36,14 @@ class Minimum(NamedTuple):
 
 
 class Point(NamedTuple):
-    """The model at some coefficients. `errors` are ``F^-½ d`` in the eigenvectors' basis."""
+    """The model at some coefficients."""
 
     theta: Array
     loss: float
     system: Eigensystem
-    errors: Array
     #: ``I + λG`` on the guard's grid, and the sum of the logarithms of its determinants.
     guarded: Array
     clearance: float
-
-    @property
-    def surprises(self) -> Array:
-        """The whitened periodogram less its expectation, in the eigenvectors' basis."""
-        products = self.errors[:, :, None] * self.errors[:, None].conj()
-        return products - np.eye(self.errors.shape[1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,15 +96,20 @@ class VectorLoss(Stored):
             return None
         system = Eigensystem.of(self.polynomial(theta), lam)
         with np.errstate(over="ignore", invalid="ignore"):
-            errors = np.einsum("jab,ja->jb", system.vectors.conj(), self.transform)
-            errors *= np.exp(-system.logs / 2)
+            errors = self.errors(system)
             loss = float(system.logs.sum() + np.vdot(errors, errors).real)
-        return Point(theta, loss, system, errors, guarded, clearance) if np.isfinite(loss) else None
+        return Point(theta, loss, system, guarded, clearance) if np.isfinite(loss) else None
 
-    def score(self, point: Point) -> Array:
+    def errors(self, system: Eigensystem) -> Array:
+        """Return ``F^-½ d`` in the basis of the eigenvectors."""
+        rotated = np.einsum("jab,ja->jb", system.vectors.conj(), self.transform)
+        return rotated * np.exp(-system.logs / 2)
+
+    def score(self, system: Eigensystem) -> Array:
         """Return minus the gradient of the loss in the coefficients."""
-        system = point.system
-        return self.polynomial.gradient(system.from_basis(system.sensitivity * point.surprises))
+        errors = self.errors(system)
+        surprises = errors[:, :, None] * errors[:, None].conj() - np.eye(errors.shape[1])
+        return self.polynomial.gradient(system.from_basis(system.sensitivity * surprises))
 
     def carried(self, theta: Array, old: float, new: float) -> Array:
         """Return the coefficients at a new link whose spectrum is nearest that at the old."""
@@ -152,7 +150,7 @@ class VectorLoss(Stored):
 
     def _derivatives(self, point: Point, barrier: float) -> tuple[Array, Array]:
         """Return the score and the information, with those of the barrier."""
-        score, information = self.score(point), point.system.information(self.polynomial)
+        score, information = self.score(point.system), point.system.information(self.polynomial)
         if barrier:
             (grid, factors), inverse = self._guard, np.linalg.inv(point.guarded)
             factors = point.system.lam * factors

@@ -16,7 +16,6 @@ from gacvmodels.core.arguments import (
     as_choice,
     as_int,
     as_vector,
-    check_memory,
 )
 from gacvmodels.core.robust.sandwich import as_cov_type
 from gacvmodels.core.spectral.periodogram import Periodogram
@@ -25,20 +24,11 @@ from gacvmodels.core.storage import State, Stored
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.models.estimators.maximum import LAM_BOUNDS
 from gacvmodels.models.specification import as_diff, as_link
-from gacvmodels.vector.columns import Columns, read_columns
+from gacvmodels.vector.columns import read_columns
 from gacvmodels.vector.glcm.estimation import estimate
-from gacvmodels.vector.glcm.matrix_link import count_coefficients
-from gacvmodels.vector.glcm.observed import Observed
+from gacvmodels.vector.glcm.observed import Observed, check_size, default_max_order
 from gacvmodels.vector.glcm.results import VectorGLCMResults
 from gacvmodels.vector.glcm.scoring import MAX_ITERATIONS, Point, VectorLoss
-
-_MOST_SERIES, _MOST_PARAMETERS = 12, 1000
-#: The most parameters times values, to which the time and memory of the covariance are tied.
-_MOST_WORK = 10**8
-#: A model needs so many observations for each coefficient of an equation.
-_OBSERVATIONS_PER_TERM = 4
-#: By default the criterion tries orders up to the first, with twice the observations needed.
-_MAX_ORDER = 8
 
 
 class VectorGLCM(Stored, LikelihoodModel):
@@ -142,8 +132,9 @@ class VectorGLCM(Stored, LikelihoodModel):
         levels = read_columns(endog, least=1)
         changes = levels.differenced(diff)
         if order is None and max_order is None:
-            state["max_order"] = _default_max_order(changes)
-        _check_size(changes, state["order"], state["max_order"])
+            state["max_order"] = default_max_order(changes)
+        highest = "max_order" if order is None else "order"
+        check_size(changes, state[highest], f"{highest}={state[highest]}")
         for name, values in zip(changes.names, changes.values.T, strict=True):
             Periodogram.of(values).check_random(name)
         observed = Observed(levels, diff, has_mean, Taper(taper, len(changes.values)))
@@ -248,9 +239,9 @@ class VectorGLCM(Stored, LikelihoodModel):
         params : array_like
             Ordered as the ``params`` of the results.
         """
-        point, objective = self._point(params), self._objective
-        score = objective.score(point)[objective.polynomial.lags > 0]
-        link = np.sum(point.system.link_slope * (np.square(np.abs(point.errors)) - 1))
+        system, objective = self._point(params).system, self._objective
+        score = objective.score(system)[objective.polynomial.lags > 0]
+        link = np.sum(system.link_slope * (np.square(np.abs(objective.errors(system))) - 1))
         return np.r_[score, link] if self._has_link else score
 
     def hessian(self, params: Data) -> Array:
@@ -285,40 +276,3 @@ class VectorGLCM(Stored, LikelihoodModel):
     def from_formula(cls, *args: Any, **kwargs: Any) -> Any:
         """Refuse: this model takes no regressors."""
         raise NotImplementedError("VectorGLCM takes no formula. Pass it the series themselves.")
-
-
-def _highest_order(changes: Columns, observations_per_term: int) -> tuple[int, int]:
-    """Return the highest order that the sample bears, and the highest that is not too large."""
-    nobs, count = changes.values.shape
-    most = min(_MOST_PARAMETERS, _MOST_WORK // (nobs * count**2)) - count_coefficients(count, 0)
-    return (nobs // observations_per_term - 1) // count, most // count**2
-
-
-def _default_max_order(changes: Columns) -> int:
-    return max(min(_MAX_ORDER, *_highest_order(changes, 2 * _OBSERVATIONS_PER_TERM)), 1)
-
-
-def _check_size(changes: Columns, order: int | None, max_order: int) -> None:
-    (nobs, count), name = changes.values.shape, "max_order" if order is None else "order"
-    order = max_order if order is None else order
-    if count > _MOST_SERIES:
-        raise ValueError(
-            f"There are {count} series, and the limit is {_MOST_SERIES}. Choose among them, or fit "
-            "their first principal components."
-        )
-    borne, affordable = _highest_order(changes, _OBSERVATIONS_PER_TERM)
-    if order > borne:
-        raise ValueError(
-            f"The series are too short for {name}={order}: each equation has {count * order + 1} "
-            f"parameters, and at {_OBSERVATIONS_PER_TERM} observations for each, {nobs} can bear "
-            f"an order of {borne}. Lower {name}, or use fewer series or longer ones."
-        )
-    size = count_coefficients(count, order)
-    if order > affordable:
-        raise ValueError(
-            f"The model is too large: with {name}={order} it has {size:,} parameters. The limits "
-            f"are {_MOST_PARAMETERS:,} parameters, and {_MOST_WORK:,} for the parameters times the "
-            f"observations times the square of the number of series. Lower {name}, or use fewer "
-            "series or shorter ones."
-        )
-    check_memory((size + 40) * nobs * count**2, "This model", f"Lower {name}, or use fewer series.")

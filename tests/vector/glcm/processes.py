@@ -40,6 +40,12 @@ class Process:
         return signal.fftconvolve(shocks[:, None], self.responses, "valid", axes=0).sum(axis=2)
 
     @cached_property
+    def var_form(self):
+        """The autoregressive weights from lag 1 to the order."""
+        transfer = np.fft.fft(self.responses @ np.linalg.inv(self.responses[0]), FREQ.size, axis=0)
+        return -np.fft.ifft(np.linalg.inv(transfer), axis=0).real[1 : self.order + 1]
+
+    @cached_property
     def params(self):
         """The cepstral coefficients of the whitened process, from their definition."""
         transfer = np.fft.fft(self.responses, FREQ.size, axis=0)
@@ -89,7 +95,10 @@ def cepstral(first, lam, correlations):
 PAIR = np.array([[1, 0.6], [0.6, 1]])
 PROCESSES = {
     "VAR(2)": lambda: var(
-        [[[0.5, 0.1, 0], [0.3, 0.4, 0.1], [0, 0.2, 0.3]], [[0.1, 0, 0], [-0.2, 0.1, 0], [0.1, 0, -0.2]]],
+        [
+            [[0.5, 0.1, 0], [0.3, 0.4, 0.1], [0, 0.2, 0.3]],
+            [[0.1, 0, 0], [-0.2, 0.1, 0], [0.1, 0, -0.2]],
+        ],
         [[1, 0.5, 0.2], [0.5, 1, 0.3], [0.2, 0.3, 1]],
     ),
     "VAR(1)": lambda: var([[[0.7, 0.1], [0.4, -0.3]]], PAIR),
@@ -98,6 +107,7 @@ PROCESSES = {
     "persistent": lambda: var([[[0.95, 0], [0.1, 0.8]]], PAIR),
     # The second series is the first, four periods later, with a little noise.
     "long lead": lambda: var(
-        [np.diag([0.5, 0]), np.zeros((2, 2)), np.zeros((2, 2)), [[0, 0], [1, 0]]], np.diag([1, 0.04])
+        [np.diag([0.5, 0]), np.zeros((2, 2)), np.zeros((2, 2)), [[0, 0], [1, 0]]],
+        np.diag([1, 0.04]),
     ),
 }
