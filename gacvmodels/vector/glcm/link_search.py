@@ -33,8 +33,8 @@ class VectorLinkPath(Path):
     """Minima on a grid of links, each found from its neighbour, outwards from the nearest to 0.
 
     Above 0 the likelihood of several series has spurious peaks on the boundary, since F can be made
-    singular in a direction in which one ordinate is zero. Below -1 a maximum there is a pole. So
-    on those sides the grid ends before the first link whose minimum is on the boundary.
+    singular in a direction in which one ordinate is zero. So the grid ends before the first
+    positive link whose minimum is on the boundary.
     """
 
     _stored: ClassVar = {"objective": "objective", "thetas": "thetas"}
@@ -49,7 +49,7 @@ class VectorLinkPath(Path):
                 if abs(old) >= 1 and found[old].loss > least + _HOPELESS:
                     break
                 minimum = objective.minimise(new, objective.carried(found[old].theta, old, new))
-                if minimum.on_boundary and not -1 <= new <= 0:
+                if minimum.on_boundary and new > 0:
                     break
                 found[new] = minimum
         self.lams = np.array(sorted(found))
@@ -178,7 +178,9 @@ class VectorProfile(Summarised):
         for lam, name in _NAMED.items():
             if lam in llf.index:
                 ax.plot(lam, llf.loc[lam], "o", color="C0", markersize=4)
-                ax.annotate(name, (lam, llf.loc[lam]), (6, 4), textcoords="offset points")
+                ax.annotate(
+                    name, (lam, llf.loc[lam]), (0, 6), textcoords="offset points", ha="center"
+                )
         ax.axvline(self.best, color="C1", linestyle="--", label=f"Best: {self.best:.2f}")
         plots.draw_interval(ax, limits, alpha)
         ax.set(xlabel="λ", ylabel="Log-likelihood", title=plots.plain(self._sample.name))

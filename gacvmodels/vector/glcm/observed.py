@@ -61,7 +61,7 @@ class Observed(Stored):
 
     def cautions(self, fit: VectorFit) -> list[tuple[str, type[GacvWarning]]]:
         """Return what is wrong with a fit to these data."""
-        return misfit.cautions(fit, self.deviations, self.taper.weights is not None, self.diff)
+        return misfit.cautions(fit, self.deviations, self.taper.weights, self.diff)
 
     def warn_about(self, fit: VectorFit) -> None:
         """Issue one warning, for the likeliest cause of any trouble. The summary lists the rest."""

@@ -55,8 +55,8 @@ class VectorGLCM(Stored, LikelihoodModel):
         Whether the differences have a mean. By default they do after one difference, as in a VAR
         with a constant, and not after more. Series that are not differenced always have one.
     taper : str, tuple or array_like, optional
-        As in `GLCM`. Use ``("tukey", 0.1)`` for series that are very persistent, or of which one
-        closely predicts another. A `LeakageWarning` says when.
+        As in `GLCM`, such as ``("tukey", 0.25)``. Series need one if they are very persistent, or
+        if one closely predicts another. A `LeakageWarning` says when, and which.
     max_order : int, optional
         The highest order that `ic` may choose. The default is 8, or less in a short sample.
     ic : {"aic", "hqic", "bic"}

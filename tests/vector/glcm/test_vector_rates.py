@@ -14,7 +14,7 @@ from tests.vector.glcm.processes import PROCESSES
 pytestmark = quiet
 
 STEPS, REPLICATIONS = 4, 400
-TUKEY = {"taper": ("tukey", 0.1)}
+TUKEY = {"taper": ("tukey", 0.5)}
 
 
 def covered(table, truth):
