@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import optimize, special
 
 from gacvmodels.core.typing import Array
+from gacvmodels.vector.cross.largest import largest_correlation_pvalue
 from gacvmodels.vector.cross.pair import LEAST_UNEXPLAINED, PairSpectrum, t_quantile
 
 #: The search takes this many steps in the band's typical period.
@@ -40,11 +41,13 @@ class BandLead(NamedTuple):
 class BandSpectrum:
     """A pair's spectrum at the nodes of a sum over a band.
 
-    If `independent`, each frequency has errors of its own, as the ordinates of a periodogram do.
-    Otherwise all share the same, those of a model's parameters.
+    The estimates in `spectrum` are summed. Those in `smooth` may be the same, and are precise
+    enough to weigh the frequencies. If `independent`, each frequency has errors of its own, as
+    the ordinates of a periodogram do. Otherwise all share those of a model's parameters.
     """
 
     spectrum: PairSpectrum
+    smooth: PairSpectrum
     weights: Array
     independent: bool
 
@@ -54,13 +57,12 @@ class BandSpectrum:
         Cycles repeat, so the correlation has several peaks. Of those that cannot be told from
         the highest, the one nearest the pair's delay is reported, and the intervals span them all.
         """
-        grids = self._grids()
-        heights, pvalue = self._scan(grids)
-        peaks = [
-            self._summit(grid, at)
-            for grid, height in zip(grids, heights, strict=True)
-            for at in np.flatnonzero(_is_peak(height))
-        ]
+        step, places = self._grid()
+        (xx, _), (yy, _) = self._variances
+        heights = np.abs([self._covariance(step * at) for at in places]) / np.sqrt(xx * yy)
+        covariance = self._null_covariance(step, places)
+        pvalue = largest_correlation_pvalue(np.minimum(heights, _LARGEST), covariance)
+        peaks = [self._summit(step * at, step) for at in _peaks(places, heights)]
         peaks = sorted(self._as_high(peaks, alpha), key=lambda at: abs(at - self.spectrum.delay))
         tables = np.array([self._estimates(shift, alpha) for shift in peaks])
         table = tables[0].copy()
@@ -73,51 +75,42 @@ class BandSpectrum:
         )
         return BandLead(frame, pvalue, [(rival[0, 0], rival[1, 0]) for rival in tables[1:]])
 
-    def _grids(self) -> list[Array]:
-        """Return the shifts to try: a typical period on each side of zero, and of the delay."""
-        pair = self.spectrum
+    def _grid(self) -> tuple[float, Array]:
+        """Return a step, and its multiples to try: a typical period around zero and the delay."""
+        pair = self.smooth
         power = self.weights * np.sqrt(pair.xx * pair.yy)
         step = 2 * np.pi / np.sqrt(power @ pair.freq**2 / power.sum()) / _STEPS
-        around, far = np.arange(-_STEPS, _STEPS + 1), round(pair.delay / step)
-        if abs(far) > 2 * _STEPS:
-            return [step * around, step * (around + far)]
-        return [step * np.arange(min(far, 0) - _STEPS, max(far, 0) + _STEPS + 1)]
+        around = np.arange(-_STEPS, _STEPS + 1)
+        return step, np.union1d(around, around + round(pair.delay / step))
 
-    def _scan(self, grids: list[Array]) -> tuple[list[Array], float]:
-        """Return the absolute correlations, and a p-value that allows for the search.
+    def _null_covariance(self, step: float, places: Array) -> Array:
+        """Return the covariance of the correlations on the grid, if the series are unrelated."""
+        pair = self.smooth
+        shares = pair.xx * pair.yy / (self.weights @ pair.xx) / (self.weights @ pair.yy)
+        errors = pair.null_errors * (self.weights * np.sqrt(shares))[:, None]
+        if not self.independent:
+            summed = (np.exp(-1j * step * np.outer(places, pair.freq)) @ errors).real
+            return summed @ summed.T
+        # An ordinate errs alike in all directions, so only the distance between shifts matters.
+        variances = np.sum(np.abs(errors) ** 2, axis=1) / 2
+        distances, position = np.unique(np.abs(places[:, None] - places), return_inverse=True)
+        covariances = np.array([variances @ np.cos(step * gap * pair.freq) for gap in distances])
+        return covariances[position].reshape(places.size, places.size)
 
-        It is Rice's bound, from the length of the path that the direction of the error takes.
-        """
-        heights, largest, length = [], 0.0, 0.0
-        for grid in grids:
-            height, previous = np.empty(grid.size), None
-            for at, shift in enumerate(grid):
-                value, errors = self._fisher(shift)
-                size = np.linalg.norm(errors)
-                height[at], largest = abs(value), max(largest, abs(value) / size)
-                if previous is not None:
-                    length += np.arccos(min(abs(previous @ errors) / size, 1.0))
-                previous = errors / size
-            heights.append(height)
-        dof = self.spectrum.dof
-        crossings = length / np.pi * (1 + largest**2 / dof) ** ((1 - dof) / 2)
-        return heights, float(min(2 * len(grids) * special.stdtr(dof, -largest) + crossings, 1.0))
-
-    def _summit(self, grid: Array, at: int) -> float:
-        """Return the shift, within a step of a point of the grid, of the largest correlation."""
-        step = grid[1] - grid[0]
+    def _summit(self, start: float, step: float) -> float:
+        """Return the shift, within a step of `start`, of the largest correlation."""
         found = optimize.minimize_scalar(
-            lambda offset: -abs(self._covariance(grid[at] + offset * step)),
+            lambda offset: -abs(self._covariance(start + offset * step)),
             bounds=(-1, 1),
             method="bounded",
             options={"xatol": 1e-8},
         )
-        return float(grid[at] + found.x * step)
+        return float(start + found.x * step)
 
     def _as_high(self, peaks: list[float], alpha: float) -> list[float]:
         """Return the peaks that are not significantly lower than the highest."""
         top, top_errors = self._correlation(max(peaks, key=lambda at: abs(self._covariance(at))))
-        critical, kept = t_quantile(self.spectrum.dof, alpha), []
+        critical, kept = special.stdtrit(self.spectrum.dof, max(1 - alpha, 0.5)), []
         for shift in peaks:
             value, errors = self._correlation(shift)
             error = np.linalg.norm(np.sign(top) * top_errors - np.sign(value) * errors)
@@ -178,7 +171,8 @@ class BandSpectrum:
         return self.weights @ errors
 
 
-def _is_peak(heights: Array) -> Array:
-    """Mark the local maxima inside a grid, or its highest point if it has none."""
-    inner = (heights[1:-1] >= heights[:-2]) & (heights[1:-1] > heights[2:])
-    return np.r_[False, inner, False] if inner.any() else heights == heights.max()
+def _peaks(places: Array, heights: Array) -> Array:
+    """Return the places that are higher than both their neighbours, or else the highest."""
+    is_peak = (heights[1:-1] >= heights[:-2]) & (heights[1:-1] > heights[2:])
+    is_peak &= places[2:] - places[:-2] == 2
+    return places[1:-1][is_peak] if is_peak.any() else places[[heights.argmax()]]

@@ -16,7 +16,7 @@ from gacvmodels.vector.cross.pair import LEAST_UNEXPLAINED
 #: Cross-validation pools the ordinates of a long series into about this many blocks.
 _BLOCKS = 2048
 #: Cross-validation balances bias and variance. Intervals need less bias, so a narrower window.
-_UNDERSMOOTHING = 0.5
+_UNDERSMOOTHING = 0.4
 _NARROWEST = 3
 
 
@@ -49,13 +49,53 @@ def as_bandwidth(value: Any, nobs: int) -> int | Array | None:
     return weights
 
 
-def window(width: int) -> Array:
-    """Return Epanechnikov's weights, for `width` ordinates on each side."""
+class Window:
+    """The weights with which each ordinate is averaged with its neighbours.
+
+    Given weights serve at every frequency. A width gives Epanechnikov's, which yield to narrower
+    ones towards frequency zero, where the spectra of persistent series change fastest.
+    """
+
+    def __init__(self, bandwidth: int | Array, nobs: int) -> None:
+        self._nobs = nobs
+        if isinstance(bandwidth, np.ndarray):
+            self.width, self._wide, self._narrow = bandwidth.size // 2, bandwidth, bandwidth
+        else:
+            narrow = min(max(bandwidth // 3, _NARROWEST), bandwidth)
+            self.width, self._wide = bandwidth, _epanechnikov(bandwidth)
+            self._narrow = np.pad(_epanechnikov(narrow), bandwidth - narrow)
+
+    def _share_of_wide(self, rows: Array) -> Array:
+        return np.clip((rows + 1) / max(self.width, 1) - 0.5, 0, 1)
+
+    def smooth(self, ordinates: Array) -> Array:
+        """Return the averages inside (0, π) of the ordinates at frequencies 1 to ``nobs // 2``."""
+        averages = _smooth(ordinates, self._wide, self._nobs)
+        low = np.arange(min(2 * self.width, averages.size))
+        # Ordinates beyond the reach of the low frequencies can be left out.
+        needed = min(2 * (low.size + self.width) + 1, self._nobs)
+        narrow = _smooth(ordinates[: needed // 2], self._narrow, needed)[low]
+        averages[low] = narrow + self._share_of_wide(low) * (averages[low] - narrow)
+        return averages
+
+    def variance_factors(self, rows: Array) -> Array:
+        """Return the variances of the real and imaginary parts of averages, over one ordinate's."""
+        narrow, middle, wide = (
+            _variance_factors(weights, rows, self._nobs)
+            for weights in (self._narrow, (self._narrow + self._wide) / 2, self._wide)
+        )
+        # A variance is quadratic in the weights, so three mixtures give it for all.
+        share = self._share_of_wide(rows)
+        ends = (1 - 2 * share) * ((1 - share) * narrow - share * wide)
+        return np.maximum(ends + 4 * share * (1 - share) * middle, 0.0)
+
+
+def _epanechnikov(width: int) -> Array:
     weights = 1 - (np.arange(-width, width + 1) / (width + 1)) ** 2
     return weights / weights.sum()
 
 
-def smooth(ordinates: Array, weights: Array, nobs: int) -> Array:
+def _smooth(ordinates: Array, weights: Array, nobs: int) -> Array:
     """Average the ordinates at frequencies 1 to ``nobs // 2``, reflecting them at 0 and π.
 
     Removing the mean empties frequency zero, so its neighbours stand in for it, as they do in R.
@@ -67,8 +107,8 @@ def smooth(ordinates: Array, weights: Array, nobs: int) -> Array:
     return convolve(extended, weights, mode="valid")[:inside]
 
 
-def variance_factors(weights: Array, rows: Array, nobs: int) -> tuple[Array, Array]:
-    """Return the variances of the real and imaginary parts of `smooth`, over one ordinate's.
+def _variance_factors(weights: Array, rows: Array, nobs: int) -> Array:
+    """Return the variances of the real and imaginary parts of `_smooth`, over one ordinate's.
 
     Both are the sum of the squared weights, until the window folds over at 0 or π and counts
     ordinates twice: their real parts add, and their imaginary parts cancel.
@@ -82,7 +122,7 @@ def variance_factors(weights: Array, rows: Array, nobs: int) -> tuple[Array, Arr
     folded = at(overlap, 2 * number) + at(overlap, nobs - 2 * number)
     on_zero, on_first = at(side, number), at(side, number - 1) + at(side, number + 1)
     real = overlap[0] + folded + on_zero * (2 * on_first - on_zero)
-    return real, np.maximum(overlap[0] - folded, 0.0)
+    return np.array([real, overlap[0] - folded])
 
 
 def choose_width(xx: Array, yy: Array, xy: Array, nobs: int) -> int:
@@ -91,7 +131,7 @@ def choose_width(xx: Array, yy: Array, xy: Array, nobs: int) -> int:
     pool = max(inside // _BLOCKS, 1)
     blocks = inside // pool
     pooled = [part[: blocks * pool].reshape(blocks, pool).mean(axis=1) for part in (xx, yy, xy)]
-    widest = min(nobs**0.8 / 4 / _UNDERSMOOTHING / pool, blocks // 2)
+    widest = min(nobs**0.8 / 5 / _UNDERSMOOTHING / pool, blocks // 2)
     narrowest = min(_NARROWEST / _UNDERSMOOTHING, widest)
     widths = np.unique(np.geomspace(narrowest, widest, 12).round().astype(int))
     best = min(widths, key=lambda width: _validation_loss(pooled, width))
@@ -99,7 +139,7 @@ def choose_width(xx: Array, yy: Array, xy: Array, nobs: int) -> int:
 
 
 def _validation_loss(ordinates: list[Array], width: int) -> float:
-    weights, size = window(width), ordinates[0].size
+    weights, size = _epanechnikov(width), ordinates[0].size
     # An ordinate is left out with its reflections, which carry the same information.
     distance = np.arange(1, size + 1)
     side = np.r_[weights[width:], np.zeros(2 * size)]
@@ -108,7 +148,7 @@ def _validation_loss(ordinates: list[Array], width: int) -> float:
     kept = 1 - side[0] - mirrored - as_zero
     xx, yy, xy = (
         (
-            smooth(part, weights, 2 * size + 1)
+            _smooth(part, weights, 2 * size + 1)
             - (side[0] * part + mirrored * part.conj() + as_zero * part.real)
         )
         / kept

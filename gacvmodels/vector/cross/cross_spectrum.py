@@ -358,7 +358,7 @@ class CrossSpectrum(Summarised):
             rows[f"{x}, {y}"] = [correlation["estimate"], found.pvalue, *timing]
             verdicts.append(verdict(found, x, y, unit, alpha))
             if isinstance(pair, SmoothedPair):
-                widths.append(pair.width)
+                widths.append(pair.window.width)
         limits = f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"
         headings = ["correlation", "p-value", "lead", "std err", *limits]
         table = pd.DataFrame.from_dict(rows, orient="index", columns=headings).rename_axis("x, y")

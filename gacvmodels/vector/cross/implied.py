@@ -56,8 +56,8 @@ class ImpliedPair:
         """Return the estimates at Gauss's nodes for an integral over a band of periods."""
         low, high = 2 * np.pi / longest, 2 * np.pi / shortest
         nodes, weights = special.roots_legendre(_NODES)
-        freq = low + (high - low) * (nodes + 1) / 2
-        return BandSpectrum(self._at(freq), weights, independent=False)
+        spectrum = self._at(low + (high - low) * (nodes + 1) / 2)
+        return BandSpectrum(spectrum, spectrum, weights, independent=False)
 
     def _at(self, freq: Array) -> PairSpectrum:
         model, x, y = self._densities.model, self._x, self._y

@@ -69,14 +69,19 @@ class PairSpectrum:
         errors = self._turned_errors.real - np.abs(self.coherency)[:, None] * relative / 2
         return errors / self._unexplained[:, None]
 
+    @cached_property
+    def null_errors(self) -> Array:
+        """The errors that `coherency` would have if the series were unrelated."""
+        across = self._turned_errors.imag / np.sqrt(self._unexplained)[:, None]
+        return (self._fisher_errors + 1j * across) * np.exp(1j * np.angle(self.xy))[:, None]
+
     def _critical_odds(self, alpha: float) -> Array:
         """Return the level that C / (1 - C) exceeds with chance `alpha` if coherence C is zero.
 
         It is a multiple of an F variable, with two degrees of freedom if the errors are alike in
         all directions. Towards frequencies 0 and π, where `xy` is real, they fall to one.
         """
-        across = self._turned_errors.imag / np.sqrt(self._unexplained)[:, None]
-        errors = self._fisher_errors + 1j * across
+        errors = self.null_errors
         mean = np.sum(np.abs(errors) ** 2, axis=1)
         directions = 2 / (1 + (np.abs(np.sum(errors**2, axis=1)) / mean) ** 2)
         return mean * _f_quantile(directions, self.dof, alpha)
@@ -153,8 +158,11 @@ def _f_quantile(directions: Array, dof: float | Array, alpha: float) -> Array:
 def _modulus_limits(estimate: Array, margin: Array, least: Array) -> Array:
     """Return limits for the modulus of a complex estimate, which noise biases upwards.
 
-    The centre is shrunk so that the lower limit leaves zero just where the estimate passes
-    `least`, its critical value. That is close to inverting Rice's distribution.
+    The lower limit is shifted down, to leave zero just where the estimate passes `least`, its
+    critical value. The upper is shifted by half as much, which is about the bias. Together they
+    come close to inverting Rice's distribution.
     """
-    centre = np.sqrt(np.maximum(estimate**2 - least**2 + margin**2, 0.0))
-    return np.array([np.clip(centre - margin, 0, estimate), np.maximum(centre + margin, estimate)])
+    excess = least**2 - margin**2
+    lower = np.sqrt(np.maximum(estimate**2 - excess, 0.0)) - margin
+    upper = np.sqrt(np.maximum(estimate**2 - excess / 2, 0.0)) + margin
+    return np.array([np.clip(lower, 0, estimate), np.maximum(upper, estimate)])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from gacvmodels.core.spectral.autoregression import Autoregression
 from gacvmodels.core.spectral.periodogram import count_frequencies
 from gacvmodels.core.typing import Array
 from gacvmodels.vector.cross.band_lead import BandSpectrum
-from gacvmodels.vector.cross.bandwidth import choose_width, smooth, variance_factors, window
+from gacvmodels.vector.cross.bandwidth import Window, choose_width
 from gacvmodels.vector.cross.pair import LEAST_UNEXPLAINED, PairSpectrum
 
 #: The chance that two unrelated series are shifted against each other.
@@ -100,9 +100,8 @@ class SmoothedPair:
         self._ordinates = [x.real**2 + x.imag**2, y.real**2 + y.imag**2, x * y.conj()]
         if bandwidth is None:
             bandwidth = choose_width(*self._ordinates, self._nobs)
-        self._weights = bandwidth if isinstance(bandwidth, np.ndarray) else window(bandwidth)
-        self.width = self._weights.size // 2
-        self._smoothed = [smooth(part, self._weights, self._nobs) for part in self._ordinates]
+        self.window = Window(bandwidth, self._nobs)
+        self._smoothed = [self.window.smooth(part) for part in self._ordinates]
 
     def _overlap(self) -> tuple[Array, Array]:
         """Return the stretches of the filtered series that the shift pairs up, less their means."""
@@ -115,10 +114,13 @@ class SmoothedPair:
     def spectrum(self) -> PairSpectrum:
         """The estimates at the Fourier frequencies."""
         inside = count_frequencies(self._nobs)
-        step = max(min(inside // _ROWS, self.width // 4), 1)
+        step = max(min(inside // _ROWS, self.window.width // 12), 1)
         rows = np.arange(step - 1, inside, step)
-        real, imaginary = variance_factors(self._weights, rows, self._nobs)
-        return self._recoloured(rows, self._smoothed, real, imaginary)
+        factors = self.window.variance_factors(rows)
+        # The regression of one series on the other uses up one of the ordinates averaged.
+        averaged = 2 / factors.sum(axis=0) / self._inflation
+        spare = np.maximum(averaged - 1, 0.25)
+        return self._recoloured(rows, self._smoothed, factors * averaged / spare, 2 * spare)
 
     def band(self, shortest: float, longest: float) -> BandSpectrum:
         """Return the unsmoothed ordinates in a band of periods, whose errors are independent."""
@@ -130,43 +132,35 @@ class SmoothedPair:
                 f"frequencies of {self._nobs} observations, and at least {FEWEST_IN_BAND} are "
                 "needed. Widen the band, or use CrossSpectrum.from_results with a model."
             )
-        single = np.ones(rows.size)
-        spectrum = self._recoloured(rows, self._ordinates, single, single)
-        sizes = np.sum(np.abs(spectrum.xy_errors) ** 2, axis=1)
-        ordinates = sizes.sum() ** 2 / (sizes @ sizes)
-        dof = 2 * ordinates + float(np.min(spectrum.dof))
-        return BandSpectrum(replace(spectrum, dof=dof), single, independent=True)
+        weights, factors = np.ones(rows.size), np.ones((2, rows.size))
+        smoothed = self._recoloured(rows, self._smoothed, factors, np.inf)
+        # A band counts for fewer ordinates where a few of them hold most of its variance.
+        power = smoothed.xx * smoothed.yy
+        dof = 2 * power.sum() ** 2 / (power @ power)
+        observed = self._recoloured(rows, self._ordinates, factors, dof)
+        return BandSpectrum(observed, smoothed, weights, independent=True)
 
     def _recoloured(
-        self, rows: Array, estimates: list[Array], real: Array, imaginary: Array
+        self, rows: Array, estimates: list[Array], factors: Array, dof: float | Array
     ) -> PairSpectrum:
-        """Undo the filters and the shift, for estimates with these `variance_factors`."""
+        """Undo the filters and the shift, for estimates with these variance `factors`."""
         freq = 2 * np.pi / self._nobs * (rows + 1)
-        averaged = 2 / np.add(*variance_factors(self._weights, rows, self._nobs)) / self._inflation
-        # The regression of one series on the other uses up one of the ordinates averaged.
-        spare = np.maximum(averaged - 1, 0.25)
-        inflation = self._inflation * averaged / spare
-        errors = _wishart_errors(
-            *(part[rows] for part in self._smoothed), inflation * real, inflation * imaginary
-        )
+        xx, yy, xy = (part[rows] for part in self._smoothed)
+        errors = _wishart_errors(xx, yy, xy, self._inflation * factors)
         x, y = self._x.colour(freq), self._y.colour(freq)
         colours = np.abs(x) ** 2, np.abs(y) ** 2, x * y.conj() * np.exp(1j * freq * self._shift)
         xx, yy, xy = (part[rows] * colour for part, colour in zip(estimates, colours, strict=True))
         exx, eyy, exy = (part * tint[:, None] for part, tint in zip(errors, colours, strict=True))
-        return PairSpectrum(
-            freq, xx, yy, xy, exx, eyy, exy, 2 * spare, self._gain_unit, self._delay
-        )
+        return PairSpectrum(freq, xx, yy, xy, exx, eyy, exy, dof, self._gain_unit, self._delay)
 
 
-def _wishart_errors(
-    xx: Array, yy: Array, xy: Array, real: Array, imaginary: Array
-) -> tuple[Array, Array, Array]:
+def _wishart_errors(xx: Array, yy: Array, xy: Array, factors: Array) -> tuple[Array, Array, Array]:
     """Return the errors of an average of periodogram matrices, in four independent parts.
 
     They are ``R E R``, with R the square root of the spectral matrix and E the error for two
     unrelated white noises: one part on each diagonal entry, and a real and an imaginary one off.
     """
-    size = np.sqrt(xx * yy)
+    size, (real, imaginary) = np.sqrt(xx * yy), factors
     coherency = xy / size
     rest = np.sqrt(np.maximum(1 - np.abs(coherency) ** 2, LEAST_UNEXPLAINED))
     # The root of the matrix of coherencies is [[a, b], [conj(b), a]].
