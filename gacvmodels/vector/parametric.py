@@ -64,7 +64,7 @@ class ParametricSpectrum(Stored):
         """Return x's weights in predicting y, from lag 0, and a root of their covariance."""
         wold = factorise(self.density)
         slopes = self.slopes(lambda density: wold.nearby(density).ar[:, y, x])
-        return -wold.ar[:, y, x], slopes.T
+        return -wold.ar[:, y, x], -slopes.T
 
 
 @dataclass(frozen=True, eq=False)

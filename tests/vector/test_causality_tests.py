@@ -79,9 +79,11 @@ def test_the_summary_says_where_the_evidence_is():
         causality_test(model, 0, 1, 8)
     )
     assert "at every period of 2 to 4 observations" in words(causality_test(model, 0, 1, (2, 4)))
-    split = words(causality_test(model, 0, 1, (4, np.inf)))
-    gap = re.search(r"is at 4 to (\S+) observations and (\S+) observations or more", split)
-    assert 6 < float(gap[1]) < 8 < float(gap[2]) < 12
+    test = causality_test(model, 0, 1, (4, np.inf))
+    gap = re.search(r"is at 4 to (\S+) observations and (\S+) observations or more", words(test))
+    edges, critical = [float(gap[1]), float(gap[2])], test.plot().axes[0].lines[-1].get_ydata()[0]
+    assert edges[0] < 8 < edges[1]
+    assert_allclose([causality_test(model, 0, 1, at).statistic for at in edges], critical, rtol=0.1)
 
 
 @pytest.mark.parametrize(("order", "periods"), [(1, 12), (1, np.inf), (2, 12), (2, (6, 32))])
