@@ -169,13 +169,27 @@ def _coefficient_influence(design: Array, errors: Array, order: int) -> Array:
 
 
 def _covariance_influence(errors: Array) -> Array:
-    """Return each observation's part in the error of the lower triangle of Σ.
+    """Return each observation's part in the error of the lower triangle of Σ."""
+    nobs, count = errors.shape
+    variances, axes = np.linalg.eigh(errors.T @ errors / nobs)
+    root = axes * np.sqrt(variances) @ axes.T
+    shocks = np.linalg.solve(root, errors.T).T
+    products = with_long_run_variance(shocks[:, :, None] * shocks[:, None] - np.eye(count))
+    return (root @ products @ root)[(slice(None), *np.tril_indices(count))] / nobs
 
-    Products of errors are autocorrelated where volatility clusters, so each column is stretched
-    to its long-run variance.
+
+def with_long_run_variance(products: Array) -> Array:
+    """Stretch the centred products of uncorrelated unit shocks, of shape (n, k, k).
+
+    They are autocorrelated where volatility clusters, and the stretch gives each its long-run
+    variance. Their common level is stretched apart from the rest, because volatility that all the
+    series share leaves the ratios of their variances as well known as if it did not cluster.
     """
-    rows, columns = np.tril_indices(errors.shape[1])
-    products = errors[:, rows] * errors[:, columns]
-    products -= products.mean(axis=0)
-    long_run = np.array([long_run_variance(column) for column in products.T])
-    return products * np.sqrt(long_run / products.var(axis=0)) / len(errors)
+    nobs, count, _ = products.shape
+    level = np.einsum("taa->t", products)[:, None, None] * np.eye(count) / count
+    parts = np.array([level, products - level]).reshape(2, nobs, -1)
+    for part in parts:
+        for column in part.T:
+            if column.any():
+                column *= np.sqrt(long_run_variance(column) / column.var())
+    return parts.sum(axis=0).reshape(products.shape)

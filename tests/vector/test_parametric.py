@@ -9,7 +9,7 @@ from statsmodels.tsa.api import VAR
 
 from gacvmodels.core.exceptions import NonStationaryWarning
 from gacvmodels.vector.parametric import ParametricSpectrum, parametric_of
-from tests.vector.systems import CHAIN, ONE_WAY, fitted, simulate
+from tests.vector.systems import CHAIN, ONE_WAY, PERSISTENT, fitted, simulate
 
 FREQ = np.array([0, 0.4, 2, np.pi])
 
@@ -40,6 +40,15 @@ def test_the_covariance_of_sigma_is_near_the_normal_one(rng):
     correlation = model.params[-2]
     expected = np.sqrt(np.array([2, 1 + correlation**2, 2]) / 5000)
     assert_allclose(np.linalg.norm(model.root[-3:], axis=1), expected, rtol=0.15)
+
+
+def test_shared_volatility_widens_the_variances_and_not_their_ratio(rng):
+    results = fitted(rng, PERSISTENT, 5000, 1, garch=True)
+    first, _, second = parametric_of(results).root[-3:]
+    squares = results.resid**2 / np.diag(results.sigma_u)
+    total, difference = np.std(squares @ [[1, 1], [1, -1]], axis=0) / np.sqrt(5000)
+    assert np.linalg.norm(first + second) > 1.5 * total
+    assert_allclose(np.linalg.norm(first - second), difference, rtol=0.25)
 
 
 def test_factoring_gives_the_lag_weights_that_a_var_reads_off(rng):
