@@ -11,6 +11,7 @@ import pandas as pd
 
 from gacvmodels.core.arguments import as_band, as_bool, as_float, as_int
 from gacvmodels.core.input.series import Sample
+from gacvmodels.core.spectral.periodogram import Periodogram
 from gacvmodels.core.typing import Data, Figure
 from gacvmodels.report.plots import level
 from gacvmodels.report.summary import Summarised, Summary
@@ -44,10 +45,11 @@ class CrossSpectrum(Summarised):
         Two or more stationary series. Those that start or end at different dates are cut to
         their common span.
     bandwidth : int or array_like, optional
-        The number of Fourier frequencies averaged on each side. By default it is chosen for each
-        pair by cross-validation. The series are whitened and shifted into line before averaging,
-        so that neither a steep spectrum nor a long lead biases the result. An array of weights
-        is applied to the plain periodogram, as in R's ``spec.pgram``.
+        The number of Fourier frequencies averaged on each side, which falls to a third towards
+        frequency zero. By default it is chosen for each pair by cross-validation. The series are
+        whitened and shifted into line before averaging, so that neither a steep spectrum nor a
+        long lead biases the result. An array of weights is instead applied to the plain
+        periodogram at every frequency, as in R's ``spec.pgram``.
     diff : int
         How many times to difference every series first.
 
@@ -94,6 +96,8 @@ class CrossSpectrum(Summarised):
                 f"periodogram needs {_FEWEST_OBSERVATIONS}. Use longer series, or fit a small VAR "
                 "and pass it to CrossSpectrum.from_results."
             )
+        for name, values in zip(self.names, columns.values.T, strict=True):
+            Periodogram.of(values).check_random(name)
         self._bandwidth = as_bandwidth(bandwidth, self.nobs)
         warn_if_trending(columns, f"Use diff={self._diff + 1}, or difference only what trends.")
 
