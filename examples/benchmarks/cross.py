@@ -4,7 +4,7 @@ import numpy as np
 from scipy import signal
 from timing import arma, compare
 
-from gacvmodels.vector.cross.cross_spectrum import CrossSpectrum
+import gacvmodels as gm
 
 
 def against_scipy():
@@ -13,7 +13,7 @@ def against_scipy():
         x = arma(nobs)
         y = np.roll(x, 3) + np.random.default_rng(1).standard_normal(nobs)
         rows[f"CrossSpectrum's coherence, n = {nobs:,} / signal.coherence"] = (
-            lambda x=x, y=y: CrossSpectrum({"x": x, "y": y}).coherence("x", "y"),
+            lambda x=x, y=y: gm.CrossSpectrum({"x": x, "y": y}).coherence("x", "y"),
             lambda x=x, y=y: signal.coherence(x, y, nperseg=min(256, x.size // 4)),
         )
     compare(rows)

@@ -105,7 +105,8 @@ class BandSpectrum:
             method="bounded",
             options={"xatol": 1e-8},
         )
-        return float(start + found.x * step)
+        # A smooth peak cannot be placed more finely, and a lead of zero should be exactly zero.
+        return float(start + round(found.x, 6) * step)
 
     def _as_high(self, peaks: list[float], alpha: float) -> list[float]:
         """Return the peaks that are not significantly lower than the highest."""

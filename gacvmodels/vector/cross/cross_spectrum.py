@@ -67,11 +67,13 @@ class CrossSpectrum(Summarised):
     Examples
     --------
     >>> import numpy as np
+    >>> import gacvmodels as gm
     >>> from statsmodels.datasets import macrodata
-    >>> from gacvmodels.vector.cross.cross_spectrum import CrossSpectrum
     >>> data = macrodata.load_pandas().data
-    >>> cross = CrossSpectrum(np.log(data[["realcons", "realgdp"]]), diff=1)
+    >>> cross = gm.CrossSpectrum(np.log(data[["realcons", "realgdp"]]), diff=1)
     >>> cross.band("realcons", "realgdp", periods=(6, 32)).round(2)
+                 estimate  std_err  lower  upper
+    correlation      0.86     0.05   0.71   0.93
     """
 
     _stored: ClassVar = {
