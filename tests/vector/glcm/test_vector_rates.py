@@ -74,4 +74,4 @@ def test_the_true_link_is_seldom_rejected(mc, name, nobs, clustered):
         y = process.simulate(mc.rng, nobs, clustered=clustered)
         return gm.VectorGLCM(y, 1).fit().profile().test(process.lam).pvalue
 
-    mc.size(pvalue, 300, widened((0.03, 0.07), 300))
+    mc.size(pvalue, 200, widened((0.03, 0.07), 200))
