@@ -125,12 +125,15 @@ def _variance_factors(weights: Array, rows: Array, nobs: int) -> Array:
     return np.array([real, overlap[0] - folded])
 
 
-def choose_width(xx: Array, yy: Array, xy: Array, nobs: int) -> int:
-    """Return a width from the Whittle likelihood of each ordinate given its neighbours."""
+def choose_width(ordinates: list[Array], nobs: int) -> int:
+    """Return a width from the Whittle likelihood of each ordinate given its neighbours.
+
+    `ordinates` holds the periodograms of x and of y, and their cross-periodogram.
+    """
     inside = count_frequencies(nobs)
     pool = max(inside // _BLOCKS, 1)
     blocks = inside // pool
-    pooled = [part[: blocks * pool].reshape(blocks, pool).mean(axis=1) for part in (xx, yy, xy)]
+    pooled = [part[: blocks * pool].reshape(blocks, pool).mean(axis=1) for part in ordinates]
     widest = min(nobs**0.8 / 5 / _UNDERSMOOTHING / pool, blocks // 2)
     narrowest = min(_NARROWEST / _UNDERSMOOTHING, widest)
     widths = np.unique(np.geomspace(narrowest, widest, 12).round().astype(int))

@@ -73,7 +73,9 @@ class CrossSpectrum(Summarised):
     >>> cross = gm.CrossSpectrum(np.log(data[["realcons", "realgdp"]]), diff=1)
     >>> cross.band("realcons", "realgdp", periods=(6, 32)).round(2)
                  estimate  std_err  lower  upper
-    correlation      0.86     0.05   0.71   0.93
+    correlation      0.86     0.04   0.74   0.92
+    lead             0.37     0.21  -0.07   0.81
+    gain             1.15     0.11   0.94   1.37
     """
 
     _stored: ClassVar = {

@@ -73,9 +73,9 @@ def volatility_inflation(x: Array, y: Array) -> float:
     for lag in range(-_NEARBY, _NEARBY + 1):
         size = x.size - abs(lag)
         early, late = (slice(start, start + size) for start in (max(-lag, 0), max(lag, 0)))
-        products += x_squares[early] @ y_squares[late]
-        expected += size + 2 * (x[early] @ y[late]) ** 2 / size
-    return max(float(products / expected), 1.0)
+        products += float(x_squares[early] @ y_squares[late])
+        expected += size + 2 * float(x[early] @ y[late]) ** 2 / size
+    return max(products / expected, 1.0)
 
 
 class SmoothedPair:
@@ -99,7 +99,7 @@ class SmoothedPair:
         x, y = (fft.rfft(series, self._nobs)[1:] for series in (x, y))
         self._ordinates = [x.real**2 + x.imag**2, y.real**2 + y.imag**2, x * y.conj()]
         if bandwidth is None:
-            bandwidth = choose_width(*self._ordinates, self._nobs)
+            bandwidth = choose_width(self._ordinates, self._nobs)
         self.window = Window(bandwidth, self._nobs)
         self._smoothed = [self.window.smooth(part) for part in self._ordinates]
 
