@@ -8,6 +8,7 @@ import warnings
 
 import adjustment
 import components
+import cross
 import numpy as np
 import outliers
 import robust
@@ -111,6 +112,7 @@ PARTS = {
     "adjustment": adjustment.against_sarimax,
     "stability": stability.against_fit,
     "varying": varying.against_markov,
+    "cross": cross.against_scipy,
     "vector": vector.against_var,
     "robust": robust.against_default,
     "scaling": scaling,

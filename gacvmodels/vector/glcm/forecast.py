@@ -132,5 +132,5 @@ def plot_forecast(
         series = TimeSeries(values, levels.index, name)
         single.plot_forecast(series, forecast[name], alpha, history, ax)
     for ax in axes[1:]:
-        ax.get_legend().remove()
+        ax.legend().remove()
     return fig

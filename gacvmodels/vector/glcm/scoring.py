@@ -185,7 +185,8 @@ class VectorLoss(Stored):
 
     def _descend(self, point: Point, free: Array, barrier: float = 0.0) -> tuple[Point, bool]:
         """Return where scoring ends, and whether that is a minimum."""
-        lam, past = point.system.lam, []
+        lam = point.system.lam
+        past: list[tuple[Array, Array]] = []
         shortest = _SHORTEST_STEP if lam and not barrier else _SHORTEST_BARRIER_STEP
         for _ in range(self.maxiter):
             score, direction = self._direction(point, free, barrier, past)
