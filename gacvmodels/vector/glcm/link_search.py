@@ -56,12 +56,21 @@ class VectorLinkPath(Path):
         self.loss = np.array([found[lam].loss for lam in self.lams])
         self.thetas = np.array([found[lam].theta for lam in self.lams])
         at = int(self.loss.argmin())
+        self.best_loss, self.best_lam = self._refine(at, found[self.lams[at]].on_boundary)
+
+    def _refine(self, at: int, on_boundary: bool) -> tuple[float, float]:
+        """Return the least loss beside a point of the grid, and its link."""
+        best = float(self.loss[at]), float(self.lams[at])
         beside = self.lams[[max(at - 1, 0), min(at + 1, self.lams.size - 1)]]
-        refined = optimize.minimize_scalar(
-            self.loss_near, bounds=beside, method="bounded", options={"xatol": 1e-4}
+        # At an end of the grid, one look inside tells whether the loss falls all the way to it.
+        if best[1] in beside and self.loss_near(0.98 * best[1] + 0.02 * beside.mean()) >= best[0]:
+            return best
+        # Fits on the boundary are slow, and too rough to place the link finely.
+        options = {"xatol": 1e-2 if on_boundary else 1e-4}
+        found = optimize.minimize_scalar(
+            self.loss_near, bounds=beside, method="bounded", options=options
         )
-        best = min((self.loss[at], self.lams[at]), (refined.fun, refined.x))
-        self.best_loss, self.best_lam = map(float, best)
+        return min(best, (float(found.fun), float(found.x)))
 
     def solve(self, lam: float) -> Minimum:
         """Return the minimum at one link, from the nearest on the grid."""
