@@ -1,4 +1,4 @@
-"""Coverage and size by simulation. The first columns are shares of the frequencies in a zone."""
+"""Coverage and size by simulation. Each trial gives the band first, and then `by_zone`."""
 
 import numpy as np
 import pytest
@@ -43,10 +43,7 @@ def test_coverage(mc, source, name, nobs):
         band = inside(cross.band("x", "y", (6, 32))[["lower", "upper"]], true_band)
         return np.r_[band, np.transpose(zones).ravel()]
 
-    events = mc.run(trial, replications)
-    check_rates(events[:, :-3], widened((0.92, 0.97), replications))
-    # The window cannot resolve the peak of a steep spectrum at the longest periods.
-    check_rates(events[:, -3:], (0.85, 0.995))
+    check_rates(mc.run(trial, replications), widened((0.92, 0.97), replications))
 
 
 @pytest.mark.parametrize(
@@ -61,7 +58,7 @@ def test_size(mc, source, name, nobs):
         related = np.isfinite(cross.band("x", "y", (6, 32)).loc["lead", "upper"])
         return [related, *by_zone(lower > 0, lower.index)]
 
-    events = mc.run(trial, replications)
-    check_rates(events[:, :-1], widened((0.03, 0.07), replications))
-    # A model's errors are least normal next to a root near one.
-    check_rates(events[:, -1:], (0.005, 0.13))
+    lowest, highest = widened((0.03, 0.07), replications)
+    # At the longest periods, a model's test rejects too often if a root is near one.
+    at_longest = 0.12 if source == "model" else highest
+    check_rates(mc.run(trial, replications), (lowest, np.r_[np.full(3, highest), at_longest]))
