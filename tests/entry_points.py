@@ -1,5 +1,7 @@
 """Every public way to hand the package one series, for the tests that hold for them all."""
 
+import contextlib
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -7,6 +9,7 @@ from statsmodels.tsa.deterministic import Fourier
 
 import gacvmodels as gm
 from gacvmodels.auto.adjustment.results import SeasonalAdjustment
+from gacvmodels.core.input.series import as_column, as_floats
 from gacvmodels.models.outliers.results import OutlierSearch
 from tests.helpers import arma
 
@@ -22,6 +25,16 @@ def from_formula(y, **options):
 
 def with_others(y):
     return {"y": y, **OTHERS}
+
+
+def with_partner(y):
+    """Return y beside a sound series that starts with it, whatever is wrong with y."""
+    noise, start = OTHERS["other 0"], 0
+    with contextlib.suppress(TypeError, ValueError):
+        column = as_column(y, "y")
+        noise = np.random.default_rng(99).standard_normal(len(column))
+        start = int(np.isnan(as_floats(column)).argmin())
+    return {"y": y, "x": np.roll(noise, start)}
 
 
 def discriminant(y, **options):
@@ -48,6 +61,8 @@ ENTRY_POINTS = {
     "glcm_select_order": lambda y, **k: gm.glcm_select_order(y, 1, lams=[-1, 0], **k),
     "gyw_select_order": lambda y, **k: gm.gyw_select_order(y, 1, powers=[-1, 1], **k),
     "TimeVaryingGLCM": lambda y, **k: gm.TimeVaryingGLCM(y, 1, lam=-1, df=2, scale_df=2, **k).fit(),
+    "VectorGLCM": lambda y, **k: gm.VectorGLCM(with_partner(y), 1, lam=-1, **k).fit(),
+    "CrossSpectrum": lambda y, **k: gm.CrossSpectrum(with_partner(y), **k),
     "auto_glcm": lambda y, **k: gm.auto_glcm(y, period=1, max_order=0, **k),
     "seasonal_adjust": lambda y, **k: gm.seasonal_adjust(
         y, period=4, log=False, calendar=False, outliers=False, **k
@@ -88,4 +103,6 @@ def figures(result):
     frame = result.to_frame() if frame is None else frame
     if isinstance(result, OutlierSearch):
         frame = frame.drop(columns=["date", "kind"])
+    if isinstance(result, gm.CrossSpectrum):
+        frame = frame.drop(columns=["x", "y"])
     return frame.to_numpy(dtype=float).ravel()

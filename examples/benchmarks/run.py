@@ -8,12 +8,14 @@ import warnings
 
 import adjustment
 import components
+import cross
 import numpy as np
 import outliers
 import robust
 import seasonal
 import stability
 import varying
+import vector
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.stattools import arma_order_select_ic
 from threadpoolctl import threadpool_limits
@@ -110,6 +112,8 @@ PARTS = {
     "adjustment": adjustment.against_sarimax,
     "stability": stability.against_fit,
     "varying": varying.against_markov,
+    "cross": cross.against_scipy,
+    "vector": vector.against_var,
     "robust": robust.against_default,
     "scaling": scaling,
 }
