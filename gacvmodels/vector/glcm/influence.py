@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from gacvmodels.core.robust.sandwich import long_run_variance
 from gacvmodels.core.typing import Array
 from gacvmodels.vector.factorisation import Wold, factorise
 from gacvmodels.vector.glcm.matrix_link import Eigensystem, MatrixPolynomial, adjoint
 from gacvmodels.vector.glcm.scoring import VectorLoss
 from gacvmodels.vector.glcm.whitening import Whitened, recoloured, symmetric_root
+from gacvmodels.vector.parametric import with_long_run_variance
 
 _STEP = 1e-6
 
@@ -127,7 +127,7 @@ def _terms_by_observation(rows: Array, shocks: Array, taper: Array | None) -> Ar
     expected = np.ones(nobs) if taper is None else nobs * taper**2
     squares = (shocks[:, :, None] * shocks[:, None]).reshape(nobs, -1)
     squares -= np.outer(expected, squares.mean(axis=0))
-    squares *= np.sqrt([long_run_variance(column) / column.var() for column in squares.T])
+    squares = with_long_run_variance(squares.reshape(nobs, count, count)).reshape(nobs, -1)
     transform, terms = fft.rfft(shocks, axis=0), np.empty((len(rows), nobs))
     weights = np.zeros((half + 1, count, count), dtype=complex)
     for at, row in enumerate(rows):

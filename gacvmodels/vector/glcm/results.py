@@ -92,6 +92,13 @@ class VectorGLCMResults(Tabulated):
             self._names, sample, label, self.order, params, fit.root, self._scales, fit.colour
         )
 
+    def wald_test_terms(self) -> Any:
+        """Refuse: this model has no terms to test."""
+        raise NotImplementedError(
+            "A VectorGLCM has no terms to test. To test all the lags of one series in another's "
+            "equation, use CrossSpectrum.from_results(results).test_causality(x, y)."
+        )
+
     # The criteria and the link.
 
     @property
