@@ -76,15 +76,14 @@ def estimate(
     tried = np.array(rows)
     objective, lam, minimum, path = found[int(criterion(ic, tried, data).argmin())]
     model = WhitenedModel(minimum.theta, lam, objective.order, data.root)
-    spread = uncertainty(model, data, objective, path is not None, cov_type == "robust")
-    # As in least squares, residuals are smaller than innovations by what each equation fitted.
-    fitted = data.count * objective.order + 1 if cov_type == "robust" else 0
+    robust = cov_type == "robust"
+    spread = uncertainty(model, data, objective, path is not None, robust, objective.order)
     return VectorFit(
         order=objective.order,
         theta=minimum.theta,
         lam=lam,
         colour=data.root,
-        root=spread.root * np.sqrt(data.nobs / (data.nobs - fitted)),
+        root=spread.root,
         link_inflation=spread.link_inflation,
         path=path,
         tried=tried,

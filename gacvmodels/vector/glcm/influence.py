@@ -21,6 +21,7 @@ from gacvmodels.vector.glcm.whitening import Whitened, recoloured, symmetric_roo
 from gacvmodels.vector.parametric import with_long_run_variance
 
 _STEP = 1e-6
+_MOST_LEVERAGE = 0.9
 
 
 class WhitenedModel:
@@ -76,9 +77,18 @@ class Uncertainty(NamedTuple):
 
 
 def uncertainty(
-    model: WhitenedModel, data: Whitened, objective: VectorLoss, has_link: bool, robust: bool
+    model: WhitenedModel,
+    data: Whitened,
+    objective: VectorLoss,
+    has_link: bool,
+    robust: bool,
+    leverage_lags: int,
 ) -> Uncertainty:
-    """Solve the estimating equations of the fit and of the whitening together, to first order."""
+    """Solve the estimating equations of the fit and of the whitening together, to first order.
+
+    Robust errors enlarge each residual for its leverage on `leverage_lags` lags, as HC3 does. A
+    score test passes 0, since it has not fitted the lags that it tests.
+    """
     freq, size = objective.polynomial.freq, model.theta.size
     factor = model.factor(data.nobs)[1 : freq.size + 1]
     # The sum of the real and imaginary parts holds all of a Hermitian matrix, and its norm.
@@ -96,7 +106,7 @@ def uncertainty(
         rows[at] = (weights.real + weights.imag).ravel()
     if robust:
         shocks = _shocks(factor, objective.transform, data.nobs)
-        rows = _terms_by_observation(rows, shocks, data.taper.weights)
+        rows = _terms_by_observation(rows, shocks, data.taper.weights, leverage_lags)
         middle = rows @ rows.T
     else:
         middle = rows @ rows.T * data.taper.inflation
@@ -117,7 +127,16 @@ def _shocks(factor: Array, transform: Array, nobs: int) -> Array:
     return fft.irfft(np.pad(errors, [(1, 0), (0, 0)]), nobs, axis=0, norm="ortho")
 
 
-def _terms_by_observation(rows: Array, shocks: Array, taper: Array | None) -> Array:
+def _leverage(shocks: Array, lags: int) -> Array:
+    """Return the share of each innovation that the fit absorbs, as in a regression on its lags."""
+    lagged = [np.roll(shocks, lag, axis=0) for lag in range(1, lags + 1)]
+    basis = np.linalg.qr(np.column_stack([np.ones(len(shocks)), *lagged]))[0]
+    return np.square(basis).sum(axis=1).clip(max=_MOST_LEVERAGE)
+
+
+def _terms_by_observation(
+    rows: Array, shocks: Array, taper: Array | None, leverage_lags: int
+) -> Array:
     """Split each sum into a term for each observation, so that their squares give its variance.
 
     The products of an innovation with earlier ones are uncorrelated. Its products with itself are
@@ -128,6 +147,7 @@ def _terms_by_observation(rows: Array, shocks: Array, taper: Array | None) -> Ar
     squares = (shocks[:, :, None] * shocks[:, None]).reshape(nobs, -1)
     squares -= np.outer(expected, squares.mean(axis=0))
     squares = with_long_run_variance(squares.reshape(nobs, count, count)).reshape(nobs, -1)
+    left_out = shocks / (1 - _leverage(shocks, leverage_lags))[:, None]
     transform, terms = fft.rfft(shocks, axis=0), np.empty((len(rows), nobs))
     weights = np.zeros((half + 1, count, count), dtype=complex)
     for at, row in enumerate(rows):
@@ -139,5 +159,5 @@ def _terms_by_observation(rows: Array, shocks: Array, taper: Array | None) -> Ar
         if nobs % 2 == 0:
             lags[half] /= 2
         past = np.einsum("jab,jb->ja", fft.rfft(lags, nobs, axis=0), transform)
-        terms[at] += np.einsum("ta,ta->t", shocks, fft.irfft(past, nobs, axis=0))
+        terms[at] += np.einsum("ta,ta->t", left_out, fft.irfft(past, nobs, axis=0))
     return terms

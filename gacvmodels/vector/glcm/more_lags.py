@@ -35,7 +35,7 @@ class VectorWhitenessTest(HypothesisTest):
         order, theta = fit.order + nlags, np.pad(fit.theta, (0, self.df))
         objective = VectorLoss(data.parts, data.nobs, order)
         model = WhitenedModel(theta, fit.lam, order, data.root)
-        spread = uncertainty(model, data, objective, False, fit.cov_type == "robust")
+        spread = uncertainty(model, data, objective, False, fit.cov_type == "robust", 0)
         system = Eigensystem.of(objective.polynomial(theta), fit.lam)
         # One step of scoring estimates the further coefficients.
         further = slice(fit.theta.size, theta.size)

@@ -150,7 +150,7 @@ class VectorGLCMResults(Tabulated):
             theta = path.solve(path.best_lam).theta
             best = WhitenedModel(theta, path.best_lam, self.order, data.root)
             robust = self.cov_type == "robust"
-            inflation = uncertainty(best, data, objective, True, robust).link_inflation
+            inflation = uncertainty(best, data, objective, True, robust, self.order).link_inflation
         sample = self._observed.levels.sample()
         return VectorProfile(sample, path, data.constant, inflation, self.cov_type)
 
