@@ -94,15 +94,18 @@ def _as_frame(panel: Data) -> pd.DataFrame:
         return pd.DataFrame(panel)
     array = as_array(panel, "panel")
     if array.ndim > 2:
-        raise ValueError(f"panel must have one column for each series, not shape {array.shape}.")
+        raise ValueError(f"Pass a table with one column for each series, not shape {array.shape}.")
     return pd.DataFrame(array)
 
 
 def _check_names(names: pd.Index) -> None:
     if names.empty:
-        raise ValueError("panel holds no series. Pass a column for each.")
+        raise ValueError(
+            "The table holds no series. Pass a column for each. If its file is not separated by "
+            "commas, read it with sep=."
+        )
     if not names.is_unique:
-        raise ValueError(f"panel repeats the name {names[names.duplicated()][0]}. Rename one.")
+        raise ValueError(f"The table repeats the name {names[names.duplicated()][0]}. Rename one.")
 
 
 def _from_frame(frame: pd.DataFrame) -> Panel:
