@@ -193,7 +193,7 @@ CASES = [
      {"SpectralGOF.from_results(res)": "SpectralGOF.from_results(fit(y))",
       "as_spectrum(res)": "SpectralGOF(x, as_spectrum(fit(y)))"}),
     ("list or dict", "compare(fit(y))", {"compare([res1, res2])": "compare([fit(y), fit(y, 2)])"}),
-    ("not comparable", "compare([GLCM(y, 1)])", {"Call fit()": "compare([GLCM(y, 1).fit()])"}),
+    ("compare takes", "compare([GLCM(y, 1)])", {"Call fit()": "compare([GLCM(y, 1).fit()])"}),
     ("on the results", "GLCM(y, 1).predict([0.5, 1])", {"forecast()": "fit(y).forecast()"}),
     ("new observations start", "fit(y[:100]).append(y[101:])",
      {"that follow": "fit(y[:100]).append(y[100:])", "apply()": "fit(y[:100]).apply(y[101:])"}),
