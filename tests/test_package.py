@@ -1,5 +1,7 @@
 import ast
+import doctest
 import graphlib
+import inspect
 import subprocess
 import sys
 from collections import Counter
@@ -8,6 +10,12 @@ from pathlib import Path
 import pytest
 
 import gacvmodels as gm
+from gacvmodels.components.cycle import Cycle
+from gacvmodels.components.results import Components
+from gacvmodels.evaluation.results import Backtest
+from gacvmodels.models.outliers.results import OutlierSearch
+from gacvmodels.models.prediction.forecast import Forecast
+from gacvmodels.models.stability.results import StabilityTest
 
 ROOT = Path(gm.__file__).parent
 #: For each package, its parts in order. A part imports only from itself and from those before it.
@@ -23,6 +31,30 @@ LAYERS = {
 #: Files of these names play the same part in each folder that has one.
 SHARED_NAMES = {"__init__", "base", "estimators", "forecast", "plots", "results", "sample"}
 MOST_FILES = 13
+#: The methods whose docstrings must have an example, which pytest then runs as a doctest.
+MAIN_METHODS = {
+    gm.GLCM: "fit from_arima",
+    gm.GLCMResults: "append apply band_variance coefficients compare_lr_test conf_int cycle "
+    "decompose estimate find_outliers forecast get_forecast get_impulse_responses get_prediction "
+    "impulse_responses interpolate long_run peaks plot_diagnostics plot_forecast "
+    "plot_impulse_responses plot_predict plot_profile plot_spectrum predict profile save simulate "
+    "simulate_paths spectral_conf_int spectral_density summary t_test test_gof "
+    "test_serial_correlation test_stability test_whiteness to_frame wald_test",
+    gm.AutoGLCMResults: "append apply forecast get_forecast plot_forecast simulate simulate_paths "
+    "summary to_frame",
+    gm.TimeVaryingGLCMResults: "forecast get_forecast path plot_path plot_spectrum spectrum_at "
+    "summary volatility",
+    gm.CrossSpectrum: "band causality coherence from_results gain lead phase plot summary "
+    "test_causality",
+    gm.VectorGLCMResults: "forecast get_forecast get_impulse_responses plot_forecast "
+    "plot_impulse_responses profile summary test_whiteness var_coefficients",
+    Backtest: "accuracy compare plot summary to_frame",
+    Components: "change conf_int plot summary to_frame",
+    Cycle: "conf_int plot summary to_frame",
+    Forecast: "conf_int summary_frame",
+    OutlierSearch: "plot to_frame",
+    StabilityTest: "plot summary to_frame",
+}
 
 
 def imports(path):
@@ -73,3 +105,14 @@ def test_matplotlib_waits_for_the_first_plot():
 def test_the_api_reference_lists_every_public_name():
     listed = (Path(__file__).parents[1] / "docs" / "api.rst").read_text(encoding="utf-8").split()
     assert set(gm.__all__) <= set(listed)
+
+
+def test_every_main_method_has_an_example_that_calls_it():
+    def is_called(owner, name):
+        examples = doctest.DocTestParser().get_examples(inspect.getdoc(getattr(owner, name)))
+        return any(f".{name}(" in e.source and not e.options.get(doctest.SKIP) for e in examples)
+
+    methods = [(owner, name) for owner, names in MAIN_METHODS.items() for name in names.split()]
+    assert [
+        f"{owner.__name__}.{name}" for owner, name in methods if not is_called(owner, name)
+    ] == []

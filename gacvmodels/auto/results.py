@@ -149,6 +149,15 @@ class AutoGLCMResults(Summarised):
             The columns are ``log``, ``diff``, ``trend``, ``seasonal``, ``order``, ``lam``, ``ma``,
             the criterion and ``weight``. The criteria are for the observations that every
             candidate can predict, in the data's units, so they differ from those of `best`.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> auto = gm.auto_glcm(y)
+        >>> auto.to_frame().columns.tolist()
+        ['log', 'diff', 'trend', 'seasonal', 'order', 'lam', 'ma', 'aicc', 'weight']
         """
         rows = []
         for member in self._comparison.members:
@@ -181,6 +190,18 @@ class AutoGLCMResults(Summarised):
         Forecast
             Its centre is the median of the pooled predictions, and its intervals are their
             quantiles. They allow for the uncertainty of the parameters and of the model.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> auto = gm.auto_glcm(y)
+        >>> auto.get_forecast(2).summary_frame().round(-1)
+               mean  mean_se  mean_ci_lower  mean_ci_upper
+        year
+        1971  800.0    150.0          510.0         1090.0
+        1972  810.0    160.0          490.0         1130.0
         """
         series = self._history.given.series
         steps = count_forecasts(self._history.given, steps, exog)
@@ -200,6 +221,15 @@ class AutoGLCMResults(Summarised):
         Returns
         -------
         Series
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> auto = gm.auto_glcm(y)
+        >>> auto.forecast(2).round(-1).to_dict()
+        {1971: 800.0, 1972: 810.0}
         """
         return self.get_forecast(steps, exog=exog).predicted_mean
 
@@ -230,6 +260,14 @@ class AutoGLCMResults(Summarised):
         Returns
         -------
         Figure
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> auto = gm.auto_glcm(y)
+        >>> figure = auto.plot_forecast(10)
         """
         forecast = self.get_forecast(steps, exog=exog)
         return plot_forecast(self._history.levels.series, forecast, alpha, history, ax)
@@ -404,6 +442,16 @@ class AutoGLCMResults(Summarised):
         Returns
         -------
         Summary
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> auto = gm.auto_glcm(y)
+        >>> print(auto.summary())  # doctest: +ELLIPSIS
+        Automatic GLCM
+        ...
         """
         comparison, series = self._comparison, self._history.given.series
         facts = {

@@ -118,6 +118,17 @@ class Cycle(Summarised):
         -------
         DataFrame
             The ``lower`` and ``upper`` limits at each date.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> gdp = 100 * np.log(macrodata.load_pandas().data["realgdp"])
+        >>> gap = gm.GLCM.from_arima(gdp, (2, 1, 0), trend="t").fit().cycle()
+        >>> gap.conf_int().tail(1).round(1)
+             lower  upper
+        202   -4.6   -0.6
         """
         return limits(self._model, Estimate(self._values, self._errors), alpha)
 
@@ -128,11 +139,34 @@ class Cycle(Summarised):
         ----------
         alpha : float
             One minus the coverage of the intervals.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> gdp = 100 * np.log(macrodata.load_pandas().data["realgdp"])
+        >>> gap = gm.GLCM.from_arima(gdp, (2, 1, 0), trend="t").fit().cycle()
+        >>> gap.to_frame().tail(1).round(1)
+             trend  cycle  std_err  lower  upper
+        202  949.8   -2.6      1.0   -4.6   -0.6
         """
         return pd.concat([self.trend, self.cycle, self.bse, self.conf_int(alpha)], axis=1)
 
     def summary(self) -> Summary:
-        """Return the definition of the cycle, and its latest values."""
+        """Return the definition of the cycle, and its latest values.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> gdp = 100 * np.log(macrodata.load_pandas().data["realgdp"])
+        >>> gap = gm.GLCM.from_arima(gdp, (2, 1, 0), trend="t").fit().cycle()
+        >>> print(gap.summary())  # doctest: +ELLIPSIS
+        Cycle
+        ...
+        """
         model = self._model
         frame = for_display(self.to_frame().rename(columns={"std_err": "std err"}), 0.05)
         notes = [f"The cycle is {self._definition}. The model is {model.label}.", KNOWN_SPECTRUM]
@@ -158,6 +192,15 @@ class Cycle(Summarised):
         Returns
         -------
         Figure
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> gdp = 100 * np.log(macrodata.load_pandas().data["realgdp"])
+        >>> gap = gm.GLCM.from_arima(gdp, (2, 1, 0), trend="t").fit().cycle()
+        >>> figure = gap.plot()
         """
         fig, ax = plots.single_panel(ax)
         times, name = time_axis(ax, self._model.observed.index), self._model.observed.name

@@ -150,6 +150,17 @@ class Components(Summarised):
         -------
         DataFrame
             The ``lower`` and ``upper`` limits at each date.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import elec_equip
+        >>> y = elec_equip.load_pandas().data.squeeze()["2010":]
+        >>> parts = gm.GLCM.from_arima(y, (0, 1, 1), (0, 1, 1, 12), log=True).fit().decompose()
+        >>> parts.conf_int("adjusted").tail(1).round(1)
+                    lower  upper
+        DATE
+        2016-05-01  101.0  104.1
         """
         part = self._as_part(name)
         return limits(self._model, Estimate(self._values[part], self._errors[part]), alpha)
@@ -171,6 +182,17 @@ class Components(Summarised):
         DataFrame
             The ``estimate``, ``std_err``, ``lower`` and ``upper`` at each date after the first
             `lag`. In a model of logs they are changes in the logarithm: 0.01 is about 1%.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import elec_equip
+        >>> y = elec_equip.load_pandas().data.squeeze()["2010":]
+        >>> parts = gm.GLCM.from_arima(y, (0, 1, 1), (0, 1, 1, 12), log=True).fit().decompose()
+        >>> parts.change("trend", lag=12).tail(1).round(3)  # growth over a year
+                    estimate  std_err  lower  upper
+        DATE
+        2016-05-01     0.004    0.009 -0.012  0.021
         """
         part, lag = self._as_part(name), as_int(lag, "lag", 1)
         if lag > longest_lag(self._model):
@@ -181,7 +203,20 @@ class Components(Summarised):
         return estimate_table(*self._estimate(part, lag), self._model.observed.index[lag:], alpha)
 
     def to_frame(self) -> pd.DataFrame:
-        """Return `observed` and the parts, in the data's units."""
+        """Return `observed` and the parts, in the data's units.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import elec_equip
+        >>> y = elec_equip.load_pandas().data.squeeze()["2010":]
+        >>> parts = gm.GLCM.from_arima(y, (0, 1, 1), (0, 1, 1, 12), log=True).fit().decompose()
+        >>> parts.to_frame()[["observed", "seasonal", "adjusted"]].tail(2).round(2)
+                    observed  seasonal  adjusted
+        DATE
+        2016-04-01     97.05      0.95    102.21
+        2016-05-01     97.86      0.95    102.54
+        """
         return pd.concat([getattr(self, part) for part in ("observed", *self._values)], axis=1)
 
     def _report(self) -> tuple[str, dict[str, Any], dict[str, pd.DataFrame], list[str]]:
@@ -206,7 +241,18 @@ class Components(Summarised):
         )
 
     def summary(self) -> Summary:
-        """Return the latest values and their changes, with standard errors."""
+        """Return the latest values and their changes, with standard errors.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import elec_equip
+        >>> y = elec_equip.load_pandas().data.squeeze()["2010":]
+        >>> parts = gm.GLCM.from_arima(y, (0, 1, 1), (0, 1, 1, 12), log=True).fit().decompose()
+        >>> print(parts.summary())  # doctest: +ELLIPSIS
+        Components
+        ...
+        """
         return Summary(*self._report())
 
     def plot(self, *, alpha: float = 0.05, fig: Figure | None = None) -> Figure:
@@ -222,6 +268,14 @@ class Components(Summarised):
         Returns
         -------
         Figure
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import elec_equip
+        >>> y = elec_equip.load_pandas().data.squeeze()["2010":]
+        >>> parts = gm.GLCM.from_arima(y, (0, 1, 1), (0, 1, 1, 12), log=True).fit().decompose()
+        >>> figure = parts.plot()
         """
         others = [part for part in self._values if part not in ("trend", "adjusted")]
         parts = ["trend", *filter(self._has, others)]

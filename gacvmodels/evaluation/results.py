@@ -69,6 +69,22 @@ class Backtest(Summarised):
         The columns are ``forecast``, ``actual``, ``error`` (the actual value less the forecast),
         and the 95% limits ``lower`` and ``upper``. A value is NaN where the series is missing,
         the model failed, or it gives no intervals.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> models = {
+        ...     "AR(1)": lambda y: gm.GLCM.from_arima(y, (1, 0, 0)).fit(),
+        ...     "IMA(1,1)": lambda y: gm.GLCM.from_arima(y, (0, 1, 1)).fit(),
+        ... }
+        >>> race = gm.backtest(y, models, start=-12, refit=0)
+        >>> race.to_frame().head(2).round()
+                              forecast  actual  error  lower   upper
+        model origin horizon
+        AR(1) 1958   1           925.0   975.0   50.0  638.0  1212.0
+              1959   1           952.0   815.0 -137.0  666.0  1239.0
         """
         inside = np.broadcast_to(self._targets < self._series.nobs, self._forecasts.shape[:3])
         model, origin, step = np.nonzero(inside)
@@ -94,6 +110,22 @@ class Backtest(Summarised):
             ``coverage`` is the share of values inside the 95% intervals. ``interval_score`` is
             their mean width plus 40 times the mean distance by which they miss. These two are NaN
             for a model without intervals.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> models = {
+        ...     "AR(1)": lambda y: gm.GLCM.from_arima(y, (1, 0, 0)).fit(),
+        ...     "IMA(1,1)": lambda y: gm.GLCM.from_arima(y, (0, 1, 1)).fit(),
+        ... }
+        >>> race = gm.backtest(y, models, start=-12, refit=0)
+        >>> race.accuracy()[["rmse", "mae"]].round()
+                           rmse    mae
+        model    horizon
+        AR(1)    1        139.0  122.0
+        IMA(1,1) 1        134.0  110.0
         """
         actual, shared, (scale, _) = self._actual, self._shared, self._naive_error()
         counts = np.where(shared.any(axis=0), shared.sum(axis=0), np.nan)
@@ -154,6 +186,19 @@ class Backtest(Summarised):
         Returns
         -------
         DieboldMarianoTest
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> models = {
+        ...     "AR(1)": lambda y: gm.GLCM.from_arima(y, (1, 0, 0)).fit(),
+        ...     "IMA(1,1)": lambda y: gm.GLCM.from_arima(y, (0, 1, 1)).fit(),
+        ... }
+        >>> race = gm.backtest(y, models, start=-12, refit=0)
+        >>> print(round(race.compare("AR(1)", "IMA(1,1)").pvalue, 1))
+        0.6
         """
         for name in (first, second):
             if name not in self._names:
@@ -169,7 +214,22 @@ class Backtest(Summarised):
         )
 
     def summary(self) -> Summary:
-        """Return the design of the backtest, the scores at a few horizons, and any failures."""
+        """Return the design of the backtest, the scores at a few horizons, and any failures.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> models = {
+        ...     "AR(1)": lambda y: gm.GLCM.from_arima(y, (1, 0, 0)).fit(),
+        ...     "IMA(1,1)": lambda y: gm.GLCM.from_arima(y, (0, 1, 1)).fit(),
+        ... }
+        >>> race = gm.backtest(y, models, start=-12, refit=0)
+        >>> print(race.summary())  # doctest: +ELLIPSIS
+        Backtest
+        ...
+        """
         sample, origins = self._series.sample(), len(self._origins)
         refits = {0: "never", 1: "at every origin"}
         facts = sample.facts() | {
@@ -201,6 +261,18 @@ class Backtest(Summarised):
         Returns
         -------
         Figure
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> models = {
+        ...     "AR(1)": lambda y: gm.GLCM.from_arima(y, (1, 0, 0)).fit(),
+        ...     "IMA(1,1)": lambda y: gm.GLCM.from_arima(y, (0, 1, 1)).fit(),
+        ... }
+        >>> race = gm.backtest(y, models, start=-12, refit=0)
+        >>> figure = race.plot()
         """
         losses = self._losses(self._working, horizon, "squared")
         fig, axes = plots.stacked_panels(fig, 2 if self._horizon == 1 else 3)

@@ -352,6 +352,16 @@ class GLCM(SpectralModel):
         SpecificationWarning
             Under Whittle's likelihood, if the model leaves out a mean or drift that is plainly
             there, or if it is differenced or seasonal and the exact estimates are far from its own.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> model = gm.GLCM(y, 1, lam=-1, likelihood="exact")
+        >>> model.fit().to_frame().loc[["a.L1"]].round(2)
+              coef  std err  lower  upper
+        a.L1  0.51     0.09   0.34   0.68
         """
         options = Options(
             as_cov_type(cov_type), as_kurtosis(kurtosis), as_int(maxiter, "maxiter", 1)
@@ -491,6 +501,15 @@ class GLCMResults(SpectralResults):
         LikelihoodRatioTest
             If this fit is robust, the statistic is scaled by the ratio of the robust Wald
             statistic to the usual one, which keeps it chi-square when volatility changes.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import sunspots
+        >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
+        >>> small, large = (gm.GLCM.from_arima(y, (p, 0, 0)).fit() for p in (2, 3))
+        >>> print(round(large.compare_lr_test(small).pvalue, 2))
+        0.02
         """
         if not isinstance(getattr(restricted, "model", None), GLCM):
             raise TypeError(f"restricted must be a fitted GLCM, not {type(restricted).__name__}.")

@@ -206,6 +206,17 @@ class TimeVaryingGLCMResults(Tabulated):
         ----------
         alpha : float
             One minus the coverage of the intervals.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> growth = 400 * np.log(macrodata.load_pandas().data["realgdp"]).diff().dropna()
+        >>> res = gm.TimeVaryingGLCM(growth, 1, lam=-1, df=2, scale_df=2).fit()
+        >>> print(res.summary())  # doctest: +ELLIPSIS
+        Time-Varying GLCM
+        ...
         """
         tried, data = self.selection.index, self._data
         facts = data.series.sample().facts() | {"Order": self.order}
@@ -278,6 +289,16 @@ class TimeVaryingGLCMResults(Tabulated):
         -------
         CepstralSpectrum
             Its ``a`` and ``sigma2`` are the local coefficients and the innovations' variance.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> growth = 400 * np.log(macrodata.load_pandas().data["realgdp"]).diff().dropna()
+        >>> res = gm.TimeVaryingGLCM(growth, 1, lam=-1, df=2, scale_df=2).fit()
+        >>> res.spectrum_at(200).impulse_responses(2).round(1).tolist()
+        [1.0, 0.5, 0.3]
         """
         position = locate(self._data.series.index, date, "date") - self._data.differencing.lost
         # `locate` takes any text that is before the sample to mean its start.
@@ -341,6 +362,18 @@ class TimeVaryingGLCMResults(Tabulated):
         ----------
         alpha : float
             One minus the coverage at each date.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> growth = 400 * np.log(macrodata.load_pandas().data["realgdp"]).diff().dropna()
+        >>> res = gm.TimeVaryingGLCM(growth, 1, lam=-1, df=2, scale_df=2).fit()
+        >>> res.volatility().iloc[[0, -1]].round(1)
+             estimate  std_err  lower  upper
+        1         4.5      0.4    3.7    5.4
+        202       2.2      0.2    1.8    2.7
         """
         return self.path("volatility", alpha=alpha)
 
@@ -360,6 +393,15 @@ class TimeVaryingGLCMResults(Tabulated):
             As in `path`.
         ax : Axes, optional
             Where to draw.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> growth = 400 * np.log(macrodata.load_pandas().data["realgdp"]).diff().dropna()
+        >>> res = gm.TimeVaryingGLCM(growth, 1, lam=-1, df=2, scale_df=2).fit()
+        >>> figure = res.plot_path("persistence")
         """
         table = self.path(function, periods=periods, alpha=alpha)
         fig, ax = plots.single_panel(ax)
@@ -394,6 +436,15 @@ class TimeVaryingGLCMResults(Tabulated):
             Whether to divide 2πf by each date's innovation variance, which leaves the dynamics.
         ax : Axes, optional
             Where to draw.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> growth = 400 * np.log(macrodata.load_pandas().data["realgdp"]).diff().dropna()
+        >>> res = gm.TimeVaryingGLCM(growth, 1, lam=-1, df=2, scale_df=2).fit()
+        >>> figure = res.plot_spectrum()
         """
         normalise, nobs = as_bool(normalise, "normalise"), len(self._index)
         positions = np.linspace(0, nobs - 1, min(nobs, _PLOT_DATES)).round().astype(int)
@@ -425,6 +476,18 @@ class TimeVaryingGLCMResults(Tabulated):
         ----------
         steps : int, str or date
             The number of periods, or the last date to forecast.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> growth = 400 * np.log(macrodata.load_pandas().data["realgdp"]).diff().dropna()
+        >>> res = gm.TimeVaryingGLCM(growth, 1, lam=-1, df=2, scale_df=2).fit()
+        >>> res.get_forecast(2).summary_frame().round(1)
+             mean  mean_se  mean_ci_lower  mean_ci_upper
+        203   2.9      2.2           -1.4            7.2
+        204   3.0      2.5           -1.9            7.8
         """
         data, series = self._data, self._data.series
         stop = series.nobs + count_forecasts(data, steps, None)
@@ -441,5 +504,15 @@ class TimeVaryingGLCMResults(Tabulated):
         ----------
         steps : int, str or date
             The number of periods, or the last date to forecast.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> growth = 400 * np.log(macrodata.load_pandas().data["realgdp"]).diff().dropna()
+        >>> res = gm.TimeVaryingGLCM(growth, 1, lam=-1, df=2, scale_df=2).fit()
+        >>> res.forecast(2).round(1).tolist()
+        [2.9, 3.0]
         """
         return self.get_forecast(steps).predicted_mean

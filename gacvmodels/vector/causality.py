@@ -102,7 +102,7 @@ def _radians(periods: Array) -> Array:
 class CausalityTest(HypothesisTest):
     """A test that one series does not help to predict another. Returned by ``test_causality()``.
 
-    It holds the model's other series fixed. See :doc:`/causality` for the three forms of it.
+    It holds the model's other series fixed. See :doc:`/cross` for the three forms of it.
 
     Attributes
     ----------

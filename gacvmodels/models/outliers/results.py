@@ -67,6 +67,16 @@ class OutlierSearch(Summarised):
         """Return a row for each outlier: ``date``, ``kind``, ``estimate``, ``std_err`` and ``t``.
 
         The figures are those of `results`, so under ``log=True`` they are changes in the logarithm.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> found = gm.GLCM.from_arima(y, (0, 0, 0)).fit().find_outliers()
+        >>> found.to_frame().round()
+           date   kind  estimate  std_err    t
+        0  1899  shift    -248.0     28.0 -9.0
         """
         estimates = self.results.params[self._names].to_numpy()
         errors = self.results.bse[self._names].to_numpy()
@@ -109,6 +119,14 @@ class OutlierSearch(Summarised):
         Returns
         -------
         Figure
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> found = gm.GLCM.from_arima(y, (0, 0, 0)).fit().find_outliers()
+        >>> figure = found.plot()
         """
         data = fitted_of(self.results).likelihood.data
         observed, found = data.given_series.values, self.to_frame()

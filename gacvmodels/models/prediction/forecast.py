@@ -71,6 +71,18 @@ class Forecast(Summarised):
         ----------
         alpha : float
             One minus the coverage.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> res.get_forecast(2).conf_int(alpha=0.2).round()
+              lower volume  upper volume
+        year
+        1971         642.0        1015.0
+        1972         665.0        1082.0
         """
         limits = self.summary_frame(alpha).iloc[:, 2:]
         return limits.set_axis([f"lower {self._name}", f"upper {self._name}"], axis=1)
@@ -82,6 +94,18 @@ class Forecast(Summarised):
         ----------
         alpha : float
             One minus the coverage.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> res.get_forecast(2).summary_frame().round()
+               mean  mean_se  mean_ci_lower  mean_ci_upper
+        year
+        1971  829.0    145.0          544.0         1114.0
+        1972  874.0    163.0          554.0         1193.0
         """
         frame = estimate_frame(self._mean, self._bse, self._index, alpha)
         return frame.set_axis(["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"], axis=1)

@@ -192,6 +192,15 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         -------
         DataFrame
             The lower and upper limits, a row for each parameter.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> res.conf_int().loc["a.L1"].round(2).tolist()
+        [0.34, 0.68]
         """
         return self.params[:, None] + critical_value(alpha) * np.outer(self.bse, [-1, 1])
 
@@ -207,6 +216,16 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         -------
         DataFrame
             With columns ``coef``, ``std err``, ``lower`` and ``upper``.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> res.to_frame().loc[["a.L1"]].round(2)
+              coef  std err  lower  upper
+        a.L1  0.51     0.09   0.34   0.68
         """
         return estimates_table(self._fitted, alpha)
 
@@ -230,6 +249,17 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         -----
         The units of the cepstral coefficients depend on the link, so their standard errors take
         it as given. The others allow for an estimated `lam`.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import sunspots
+        >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
+        >>> res = gm.GLCM.from_arima(y, (2, 0, 0)).fit()
+        >>> res.coefficients("partial").round(2)
+                    coef  std err  lower  upper
+        partial.L1 -0.82     0.01  -0.85  -0.80
+        partial.L2  0.69     0.04   0.61   0.77
         """
         return coefficient_table(self._fitted, as_choice(kind, "kind", KINDS), alpha)
 
@@ -293,6 +323,15 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         ContrastResults
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> print(res.t_test("a.L1 = 0.5").pvalue.round(1))
+        0.9
         """
         run = partial(LikelihoodModelResults.t_test, r_matrix=r_matrix, cov_p=cov_p, use_t=use_t)
         return self._checked_against_robust("This test", run)
@@ -318,6 +357,15 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         ContrastResults
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import sunspots
+        >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
+        >>> res = gm.GLCM.from_arima(y, (2, 0, 0)).fit()
+        >>> print(res.wald_test("a.L1 = 0, a.L2 = 0", scalar=True).pvalue < 0.01)
+        True
         """
         arguments = [r_matrix, cov_p, invcov, use_f, df_constraints]
         if scalar is not None:  # its default depends on the release of statsmodels
@@ -391,6 +439,15 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         PortmanteauTest
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import sunspots
+        >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
+        >>> res = gm.GLCM.from_arima(y, (2, 0, 0)).fit()
+        >>> print(res.test_whiteness().pvalue < 0.05)  # two lags are too few
+        True
         """
         return PortmanteauTest.from_results(self, nlags=nlags, power=power)
 
@@ -491,6 +548,15 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         -------
         Series
             By frequency.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import sunspots
+        >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
+        >>> res = gm.GLCM.from_arima(y, (2, 0, 0)).fit()
+        >>> res.spectral_density([0.1, 0.55, 1.0]).round(-1).tolist()
+        [520.0, 1510.0, 150.0]
         """
         index = self._frequencies(freq)
         return pd.Series(self.spectrum.density(index), index, name="density")
@@ -509,6 +575,19 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         -------
         DataFrame
             The ``lower`` and ``upper`` limits, by frequency.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import sunspots
+        >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
+        >>> res = gm.GLCM.from_arima(y, (2, 0, 0)).fit()
+        >>> res.spectral_conf_int([0.1, 0.55, 1.0]).round(-1)
+                   lower   upper
+        frequency
+        0.10       360.0   740.0
+        0.55       910.0  2530.0
+        1.00       120.0   180.0
         """
         return density_band(self._fitted, self._frequencies(freq), alpha)
 
@@ -564,6 +643,15 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         -------
         Series
             By lag, from 0.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> res.impulse_responses(3).round(2).tolist()
+        [1.0, 0.51, 0.26, 0.13]
         """
         return measures.level_responses(self._fitted, self.spectrum, steps)
 
@@ -842,6 +930,20 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         Forecast
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> res.get_prediction(1969, 1972).summary_frame().round()
+               mean  mean_se  mean_ci_lower  mean_ci_upper
+        year
+        1969  818.0    145.0          533.0         1102.0
+        1970  815.0    145.0          531.0         1100.0
+        1971  829.0    145.0          544.0         1114.0
+        1972  874.0    163.0          554.0         1193.0
         """
         uncertain = as_bool(parameter_uncertainty, "parameter_uncertainty")
         return prediction.get_prediction(self._fitted, start, end, dynamic, exog, uncertain)
@@ -854,6 +956,15 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         Series
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> res.predict(1969, 1972).round().to_dict()
+        {1969: 818.0, 1970: 815.0, 1971: 829.0, 1972: 874.0}
         """
         return self.get_prediction(start, end, dynamic=dynamic, exog=exog).predicted_mean
 
@@ -898,6 +1009,15 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         Series
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> res.forecast(3).round().to_dict()
+        {1971: 829.0, 1972: 874.0, 1973: 896.0}
         """
         return self.get_forecast(steps, exog=exog).predicted_mean
 
@@ -950,6 +1070,18 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         -------
         DataFrame
             A path in each column.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> paths = res.simulate_paths(5, 1000, anchor="end", rng=0)
+        >>> paths.shape
+        (5, 1000)
+        >>> print(round((paths.min() < 700).mean(), 1))  # the chance that some year is below 700
+        0.4
         """
         return prediction.simulate_paths(self._fitted, nobs, repetitions, anchor, exog, rng)
 
@@ -961,6 +1093,15 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         Series
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> res.simulate(3, anchor="end", rng=0).index.tolist()
+        [1971, 1972, 1973]
         """
         path = self.simulate_paths(nobs, 1, anchor=anchor, exog=exog, rng=rng)
         return path[0].rename(self._fitted.outline.sample.name)
@@ -1030,6 +1171,16 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         -------
         results
             Of the same kind as these, which are not changed.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> early = gm.GLCM.from_arima(y.loc[:1920], (1, 0, 0)).fit()
+        >>> late = early.apply(y.loc[1921:])
+        >>> late.forecast(2).round().to_dict()
+        {1971: 864.0, 1972: 925.0}
         """
         return self._on(other_data(self._fitted.likelihood.data, endog, exog), refit)
 
@@ -1050,6 +1201,19 @@ class SpectralResults(Summarised, LikelihoodModelResults):
             Where to write. If saving fails, a file that was at this path is left as it was.
         remove_data : bool
             Whether to leave the observations out of the file. These results keep them.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     res.save(f"{folder}/nile.pkl")
+        ...     loaded = gm.GLCMResults.load(f"{folder}/nile.pkl")
+        >>> loaded.params.equals(res.params)
+        True
         """
         stored = type(self)(self.model, self._fit, self._kept_checks)
         if remove_data:
@@ -1080,6 +1244,14 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         Figure
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import sunspots
+        >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
+        >>> res = gm.GLCM.from_arima(y, (2, 0, 0)).fit()
+        >>> figure = res.plot_spectrum(x="period")
         """
         return plots.plot_spectrum(self._fitted, alpha, x, log, ax)
 
@@ -1103,6 +1275,14 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         Figure
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import sunspots
+        >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
+        >>> res = gm.GLCM.from_arima(y, (2, 0, 0)).fit()
+        >>> figure = res.plot_impulse_responses(20)
         """
         table = self.get_impulse_responses(steps, cumulative=cumulative, alpha=alpha)
         return plots.plot_responses(self._fitted, table, cumulative, alpha, ax)
@@ -1120,6 +1300,13 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         Figure
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import sunspots
+        >>> y = sunspots.load_pandas().data["SUNACTIVITY"]
+        >>> figure = gm.GLCM(y, 2).fit().plot_profile()
         """
         return self.profile().plot(alpha=alpha, fig=fig)
 
@@ -1147,6 +1334,14 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         Figure
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> figure = res.plot_diagnostics()
         """
         fig = plots.plot_diagnostics(self._fitted, self.test_gof(), nlags, fig)
         if figsize is not None:
@@ -1179,6 +1374,14 @@ class SpectralResults(Summarised, LikelihoodModelResults):
         Returns
         -------
         Figure
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> figure = res.plot_forecast(10, history=30)
         """
         forecast = self.get_forecast(steps, exog=exog, parameter_uncertainty=parameter_uncertainty)
         return plots.plot_forecast(

@@ -114,6 +114,19 @@ class StabilityTest(HypothesisTest):
         DataFrame
             With columns ``estimate``, ``std_err``, ``lower`` and ``upper``, indexed by ``regime``,
             which is ``"before"`` or ``"after"``, and by ``parameter``.
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> test = res.test_stability("mean")
+        >>> test.to_frame().round(-1)
+                          estimate  std_err   lower   upper
+        regime parameter
+        before const        1100.0     30.0  1040.0  1160.0
+        after  const         850.0     20.0   820.0   880.0
         """
         rows = [(regime, name) for regime in ("before", "after") for name in self._names]
         index = pd.MultiIndex.from_tuples(rows, names=["regime", "parameter"])
@@ -130,6 +143,17 @@ class StabilityTest(HypothesisTest):
         Returns
         -------
         Summary
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> test = res.test_stability("mean")
+        >>> print(test.summary())  # doctest: +ELLIPSIS
+        Test of Stability: Mean
+        ...
         """
         table = self.to_frame(alpha=alpha).rename(columns={"std_err": "std err"})
         titles = {"before": f"Before {self._label()}", "after": f"From {self._label()}"}
@@ -168,6 +192,15 @@ class StabilityTest(HypothesisTest):
         Returns
         -------
         Figure
+
+        Examples
+        --------
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import nile
+        >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
+        >>> res = gm.GLCM.from_arima(y, (1, 0, 0)).fit()
+        >>> test = res.test_stability("mean")
+        >>> figure = test.plot()
         """
         critical, label = self._critical_value(alpha), f"{100 * alpha:g}% critical value"
         fig, ax = plots.single_panel(ax)

@@ -119,6 +119,19 @@ class CrossSpectrum(Summarised):
         CrossSpectrum
             Its intervals come from the covariance of the parameters, and assume that the model
             is right.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> cross = gm.CrossSpectrum.from_results(gm.VectorGLCM(levels, 3, lam=-1, diff=1).fit())
+        >>> cross.band("realcons", "realgdp").round(1)
+                     estimate  std_err  lower  upper
+        correlation       0.7      0.1    0.5    0.8
+        lead              0.1      0.1   -0.1    0.3
+        gain              0.8      0.1    0.7    1.0
         """
         cross, model = cls.__new__(cls), parametric_of(results)
         if len(model.names) < 2:
@@ -146,6 +159,19 @@ class CrossSpectrum(Summarised):
         DataFrame
             The columns ``estimate``, ``std_err``, ``lower`` and ``upper``, by frequency in
             radians. ``lower`` is above zero just where the coherence is significant.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> cross = gm.CrossSpectrum(levels, diff=1, bandwidth=12)
+        >>> cross.coherence("realcons", "realgdp").iloc[[9, 19]].round(1)
+                   estimate  std_err  lower  upper
+        frequency
+        0.311049        0.9      0.1    0.7    1.0
+        0.622098        0.7      0.1    0.4    0.8
         """
         return self._spectrum(x, y).coherence(_as_alpha(alpha))
 
@@ -167,6 +193,19 @@ class CrossSpectrum(Summarised):
         DataFrame
             As from `coherence`. The phase is unwrapped, so a long lead takes it beyond π. Where
             the coherence is not significant it means nothing, and its interval is a whole turn.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> cross = gm.CrossSpectrum(levels, diff=1, bandwidth=12)
+        >>> cross.phase("realcons", "realgdp").iloc[[9, 19]].round(1)
+                   estimate  std_err  lower  upper
+        frequency
+        0.311049        0.2      0.1    0.0    0.4
+        0.622098        0.3      0.1    0.0    0.5
         """
         return self._spectrum(x, y).phase(_as_alpha(alpha), as_bool(opposite, "opposite"))
 
@@ -182,6 +221,19 @@ class CrossSpectrum(Summarised):
         -------
         DataFrame
             As from `phase`. Where the coherence is not significant the interval is a whole cycle.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> cross = gm.CrossSpectrum(levels, diff=1, bandwidth=12)
+        >>> cross.lead("realcons", "realgdp").iloc[[9, 19]].round(1)
+                   estimate  std_err  lower  upper
+        frequency
+        0.311049        0.8      0.3    0.1    1.4
+        0.622098        0.4      0.2    0.0    0.8
         """
         phase = self.phase(x, y, opposite=opposite, alpha=alpha)
         return phase.div(phase.index.to_numpy(), axis=0)
@@ -198,6 +250,19 @@ class CrossSpectrum(Summarised):
         -------
         DataFrame
             As from `coherence`, in units of y for each unit of x.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> cross = gm.CrossSpectrum(levels, diff=1, bandwidth=12)
+        >>> cross.gain("realcons", "realgdp").iloc[[9, 19]].round(1)
+                   estimate  std_err  lower  upper
+        frequency
+        0.311049        1.2      0.1    0.9    1.4
+        0.622098        1.3      0.2    0.9    1.6
         """
         return self._spectrum(x, y).gain(_as_alpha(alpha))
 
@@ -225,6 +290,19 @@ class CrossSpectrum(Summarised):
             ``correlation`` and ``gain``, the slope of y on x, are taken at that shift, and are
             negative if the series move against each other. Without a significant relation, the
             interval of the lead is infinite.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> cross = gm.CrossSpectrum(levels, diff=1, bandwidth=12)
+        >>> cross.band("realcons", "realgdp", periods=(6, 32)).round(2)
+                     estimate  std_err  lower  upper
+        correlation      0.86     0.04   0.74   0.92
+        lead             0.37     0.22  -0.08   0.82
+        gain             1.15     0.10   0.94   1.37
         """
         return self._pair(x, y).band(*self._as_periods(periods)).measure(_as_alpha(alpha)).table
 
@@ -240,6 +318,19 @@ class CrossSpectrum(Summarised):
         -------
         DataFrame
             As from `coherence`. To judge whether the measure is zero, use `test_causality`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> cross = gm.CrossSpectrum.from_results(gm.VectorGLCM(levels, 3, lam=-1, diff=1).fit())
+        >>> cross.causality("realcons", "realgdp").iloc[[9, 19]].round(1)
+                   estimate  std_err  lower  upper
+        frequency
+        0.311049        0.5      0.2    0.2    0.9
+        0.622098        0.3      0.1    0.1    0.6
         """
         return causality(self._fitted_model(), x, y, self._densities.freq, _as_alpha(alpha))
 
@@ -259,6 +350,16 @@ class CrossSpectrum(Summarised):
         -------
         CausalityTest
             With ``statistic``, ``pvalue`` and ``summary()``.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> cross = gm.CrossSpectrum.from_results(gm.VectorGLCM(levels, 3, lam=-1, diff=1).fit())
+        >>> print(cross.test_causality("realcons", "realgdp", periods=(6, 32)).pvalue < 0.01)
+        True
         """
         return causality_test(self._fitted_model(), x, y, periods)
 
@@ -324,6 +425,15 @@ class CrossSpectrum(Summarised):
         -------
         Figure
             With three panels.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> cross = gm.CrossSpectrum(levels, diff=1, bandwidth=12)
+        >>> figure = cross.plot("realcons", "realgdp")
         """
         if x is y is None:
             if len(self.names) > 2:
@@ -355,6 +465,17 @@ class CrossSpectrum(Summarised):
         -------
         Summary
             It renders as text, HTML, LaTeX and CSV.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> cross = gm.CrossSpectrum(levels, diff=1, bandwidth=12)
+        >>> print(cross.summary())  # doctest: +ELLIPSIS
+        Cross-Spectrum
+        ...
         """
         alpha, band, unit = _as_alpha(alpha), self._as_periods(periods), self._sample.unit
         rows, verdicts, widths = {}, [], []

@@ -141,6 +141,16 @@ class VectorGLCMResults(Tabulated):
         VectorProfile
             With ``plot()``, ``conf_int()`` and ``test(value)``, which follow this fit's
             ``cov_type``. ``test(-1)`` asks whether a VAR of this order would do.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> res = gm.VectorGLCM(levels, 1, lam=-1, diff=1).fit()
+        >>> print(res.profile().test(-1).pvalue < 0.05)  # is the VAR rejected?
+        True
         """
         check_link_matters(self.order, "lam")
         data, path, inflation = self._observed.whitened, self._fit.path, self._fit.link_inflation
@@ -199,6 +209,16 @@ class VectorGLCMResults(Tabulated):
         ----------
         nlags : int
             The number of lags beyond the order. Each adds a coefficient for every pair of series.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> res = gm.VectorGLCM(levels, 1, lam=-1, diff=1).fit()
+        >>> print(round(res.test_whiteness().pvalue, 2))
+        0.04
         """
         nlags, observed = as_int(nlags, "nlags", 1), self._observed
         check_size(observed.changes, self.order + nlags, f"nlags={nlags}")
@@ -228,6 +248,19 @@ class VectorGLCMResults(Tabulated):
         DataFrame
             The columns ``estimate``, ``std_err``, ``lower`` and ``upper``, indexed by
             ``equation``, ``lag`` and ``series``.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> res = gm.VectorGLCM(levels, 1, lam=-1, diff=1).fit()
+        >>> res.var_coefficients().loc["realgdp"].round(1)
+                      estimate  std_err  lower  upper
+        lag series
+        1   realcons       0.6      0.1    0.4    0.8
+            realgdp        0.0      0.1   -0.2    0.2
         """
         lags, fit = self.order if lags is None else as_int(lags, "lags", 1), self._fit
         plain = responses.plain(responses.orthogonal(fit.model, fit.root, lags))
@@ -305,6 +338,15 @@ class VectorGLCMResults(Tabulated):
             The one shock, or the one responding series, to draw. By default all are drawn.
         fig : Figure, optional
             Where to draw.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> res = gm.VectorGLCM(levels, 1, lam=-1, diff=1).fit()
+        >>> figure = res.plot_impulse_responses(8, impulse="realcons", response="realgdp")
         """
         impulses, shown = (
             self._names if name is None else [self._names[position_of(self._names, name)]]
@@ -332,6 +374,18 @@ class VectorGLCMResults(Tabulated):
         ----------
         steps : int, str or date
             The number of periods, or the last date to forecast.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> res = gm.VectorGLCM(levels, 1, lam=-1, diff=1).fit()
+        >>> res.get_forecast(2)["realgdp"].summary_frame().round(1)
+              mean  mean_se  mean_ci_lower  mean_ci_upper
+        203  947.9      0.8          946.4          949.5
+        204  948.7      1.3          946.1          951.3
         """
         observed, levels = self._observed, self._observed.levels
         steps = as_length(count_steps(levels.index, steps), "steps", 1)
@@ -350,6 +404,18 @@ class VectorGLCMResults(Tabulated):
         ----------
         steps : int, str or date
             The number of periods, or the last date to forecast.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> res = gm.VectorGLCM(levels, 1, lam=-1, diff=1).fit()
+        >>> res.forecast(2).round(1)
+             realcons  realgdp
+        203     914.1    947.9
+        204     914.9    948.7
         """
         return self.get_forecast(steps).predicted_mean
 
@@ -373,6 +439,15 @@ class VectorGLCMResults(Tabulated):
             The number of observations to show.
         fig : Figure, optional
             Where to draw.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> res = gm.VectorGLCM(levels, 1, lam=-1, diff=1).fit()
+        >>> figure = res.plot_forecast(8, history=40)
         """
         levels = self._observed.levels
         return forecast.plot_forecast(levels, self.get_forecast(steps), alpha, history, fig)
@@ -388,6 +463,17 @@ class VectorGLCMResults(Tabulated):
         ----------
         alpha : float
             One minus the coverage of the intervals.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import gacvmodels as gm
+        >>> from statsmodels.datasets import macrodata
+        >>> levels = 100 * np.log(macrodata.load_pandas().data[["realcons", "realgdp"]])
+        >>> res = gm.VectorGLCM(levels, 1, lam=-1, diff=1).fit()
+        >>> print(res.summary())  # doctest: +ELLIPSIS
+        Vector GLCM
+        ...
         """
         observed, fit = self._observed, self._fit
         facts = observed.levels.sample().facts()
