@@ -75,10 +75,7 @@ class Backtest(Summarised):
         >>> import gacvmodels as gm
         >>> from statsmodels.datasets import nile
         >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
-        >>> models = {
-        ...     "AR(1)": lambda y: gm.GLCM.from_arima(y, (1, 0, 0)).fit(),
-        ...     "IMA(1,1)": lambda y: gm.GLCM.from_arima(y, (0, 1, 1)).fit(),
-        ... }
+        >>> models = {"AR(1)": lambda y: gm.GLCM.from_arima(y, (1, 0, 0)).fit()}
         >>> race = gm.backtest(y, models, start=-12, refit=0)
         >>> race.to_frame().head(2).round()
                               forecast  actual  error  lower   upper
@@ -221,10 +218,7 @@ class Backtest(Summarised):
         >>> import gacvmodels as gm
         >>> from statsmodels.datasets import nile
         >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
-        >>> models = {
-        ...     "AR(1)": lambda y: gm.GLCM.from_arima(y, (1, 0, 0)).fit(),
-        ...     "IMA(1,1)": lambda y: gm.GLCM.from_arima(y, (0, 1, 1)).fit(),
-        ... }
+        >>> models = {"AR(1)": lambda y: gm.GLCM.from_arima(y, (1, 0, 0)).fit()}
         >>> race = gm.backtest(y, models, start=-12, refit=0)
         >>> print(race.summary())  # doctest: +ELLIPSIS
         Backtest
@@ -267,10 +261,7 @@ class Backtest(Summarised):
         >>> import gacvmodels as gm
         >>> from statsmodels.datasets import nile
         >>> y = nile.load_pandas().data.astype(int).set_index("year")["volume"]
-        >>> models = {
-        ...     "AR(1)": lambda y: gm.GLCM.from_arima(y, (1, 0, 0)).fit(),
-        ...     "IMA(1,1)": lambda y: gm.GLCM.from_arima(y, (0, 1, 1)).fit(),
-        ... }
+        >>> models = {"AR(1)": lambda y: gm.GLCM.from_arima(y, (1, 0, 0)).fit()}
         >>> race = gm.backtest(y, models, start=-12, refit=0)
         >>> figure = race.plot()
         """
