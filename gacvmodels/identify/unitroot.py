@@ -85,12 +85,17 @@ class UnitRootTest(HypothesisTest):
 
     Notes
     -----
-    The normalised bias fails in two cases, and the t ratio of the same regression, which is that
-    of statsmodels' ``adfuller``, then takes its place. A stationary series that has been
-    differenced, or has a strong cycle, can have ``Σ a_k ≥ 1``, which reverses the sign. And if the
-    differences have a unit root too, the divisor is near zero and inflates the statistic. So
-    unless the differences reject a unit root at 5%, a p-value below 0.1 gives way to a larger one
-    from the t ratio, and a series with ``Σ a_k ≥ 1`` is refused.
+    statsmodels' ``adfuller`` runs the same regression, but reports the t ratio and chooses the
+    lags by AIC, so the p-values can differ widely. For the unemployment rate in ``macrodata`` this
+    test gives 0.003. The t ratio gives 0.019 at the same single lag, and 0.107 at AIC's nine lags.
+    In a short series whose differences need many lags, this test rejects too often, and
+    ``adfuller`` is nearer its level. See :doc:`/identification`.
+
+    The normalised bias fails in two cases, and the t ratio then takes its place. A stationary
+    series that has been differenced, or has a strong cycle, can have ``Σ a_k ≥ 1``, which reverses
+    the sign. A second unit root puts the divisor near zero, so the differences are tested too, at
+    5%. If they may have a unit root, and the normalised bias has a p-value below 0.1, the
+    statistic with the larger p-value is reported. A series with both problems is refused.
 
     References
     ----------
