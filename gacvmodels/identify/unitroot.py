@@ -26,6 +26,8 @@ _TRENDS = {
 }
 _LEVELS = (0.01, 0.05, 0.1)
 _BIAS, _T_RATIO = "normalised bias", "t ratio"
+#: A rejection is in doubt with fewer rows than the first of these and ρ above the second.
+_SHORT, _PERSISTENT = 500, 0.8
 
 
 def normalised_bias_pvalue(statistic: float, trend: str) -> float:
@@ -242,6 +244,11 @@ class UnitRootTest(HypothesisTest):
             notes.append(
                 "The statistic is the t ratio. The normalised bias divides by one minus the sum "
                 "of the lagged differences' coefficients, which here is negative or too uncertain."
+            )
+        elif self.pvalue < max(_LEVELS) and self.nobs < _SHORT and self.rho > _PERSISTENT:
+            notes.append(
+                "In a series this short, the normalised bias rejects too often if the differences "
+                "need many lags. Check the verdict against statsmodels' adfuller."
             )
         form = "Normalised Bias" if self.method == _BIAS else "t Ratio"
         return self._report(f"Augmented Dickey-Fuller Test ({form})", facts, notes=notes)

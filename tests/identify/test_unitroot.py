@@ -3,6 +3,7 @@ import pytest
 from arch.unitroot.unitroot import mackinnonp
 from numpy.testing import assert_allclose
 from statsmodels import datasets
+from statsmodels.datasets import macrodata
 from statsmodels.tsa.stattools import adfuller
 
 import gacvmodels as gm
@@ -102,3 +103,9 @@ def test_the_summary_points_to_a_second_unit_root(rng):
     walk = rng.standard_normal(300).cumsum()
     assert "differencing twice" in str(gm.UnitRootTest(walk.cumsum()).summary())
     assert "differencing twice" not in str(gm.UnitRootTest(walk, lags=2).summary())
+
+
+def test_a_doubtful_rejection_points_to_adfuller(rng):
+    unemployment = macrodata.load_pandas().data["unemp"]
+    assert "adfuller" in str(gm.UnitRootTest(unemployment).summary())
+    assert "adfuller" not in str(gm.UnitRootTest(rng.standard_normal(200)).summary())
