@@ -122,6 +122,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=PARTS)
     only = parser.parse_args().only
+    # Until it has freed a large array, glibc maps fresh pages for each one. That would double the
+    # time of a long transform in whichever job came first.
+    np.ones(4_000_000)
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for name in [only] if only else PARTS:
