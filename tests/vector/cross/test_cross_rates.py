@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from statsmodels.tsa.api import VAR
 
-from gacvmodels import CrossSpectrum
+from gacvmodels import CrossSpectrum, VectorGLCM
 from tests.helpers import inside, quiet
 from tests.monte_carlo import check_rates, widened
 from tests.vector.cross.processes import RELATED, UNRELATED
@@ -13,6 +13,7 @@ pytestmark = [quiet, pytest.mark.parametrize("nobs", [250, 1000])]
 SOURCES = {
     "periodogram": CrossSpectrum,
     "model": lambda frame: CrossSpectrum.from_results(VAR(frame).fit(2)),
+    "VectorGLCM": lambda frame: CrossSpectrum.from_results(VectorGLCM(frame, 1, lam=1).fit()),
 }
 
 
@@ -24,7 +25,8 @@ def by_zone(events, freq):
 
 
 @pytest.mark.parametrize(
-    ("source", "name"), [*(("periodogram", name) for name in RELATED), ("model", "VAR")]
+    ("source", "name"),
+    [*(("periodogram", name) for name in RELATED), ("model", "VAR"), ("VectorGLCM", "VMA")],
 )
 def test_coverage(mc, source, name, nobs):
     process, replications = RELATED[name], 500
