@@ -242,9 +242,10 @@ class GLCM(SpectralModel):
         arguments.update(exog=exog, likelihood="exact", log=log, deterministic=deterministic)
         model = cls(endog, **arguments)
         estimator = estimator_of(model)
-        skipped = skipped_names(estimator.specification, order, seasonal_order)
-        subset = replace(estimator.specification, skipped=skipped)
-        model._adopt(replace(estimator, likelihood=estimator.likelihood.with_specification(subset)))
+        if skipped := skipped_names(estimator.specification, order, seasonal_order):
+            subset = replace(estimator.specification, skipped=skipped)
+            likelihood = estimator.likelihood.with_specification(subset)
+            model._adopt(replace(estimator, likelihood=likelihood))
         return model
 
     @classmethod

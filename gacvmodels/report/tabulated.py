@@ -1,13 +1,14 @@
-"""The table and the tests of estimates whose covariance is given by a root."""
+"""The table, criteria and tests of estimates whose covariance is given by a root."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 from statsmodels.base.model import LikelihoodModelResults
 
+from gacvmodels.core.storage import State
 from gacvmodels.core.typing import Array, Data
 from gacvmodels.report.summary import (
     Summarised,
@@ -21,12 +22,42 @@ from gacvmodels.report.summary import (
 class Tabulated(Summarised, LikelihoodModelResults):
     """Results whose ``params`` are a labelled Series, with normal intervals and tests."""
 
+    _stored: ClassVar[dict[str, str]] = {}
+
     def _tabulate(self, model: Any, names: Sequence[str], estimates: Array, root: Array) -> None:
         """Take the estimates, whose covariance is ``root @ root.T``."""
         self._estimates, self._root = estimates, root
         params = pd.Series(estimates, names, copy=True)
         covariance = pd.DataFrame(root @ root.T, names, names)
         LikelihoodModelResults.__init__(self, model, params, covariance, scale=1.0)
+
+    def __getstate__(self) -> State:
+        # The rest, statsmodels' own attributes included, is rebuilt on loading.
+        return {key: getattr(self, attribute) for key, attribute in self._stored.items()}
+
+    def _chosen(self, column: str) -> float:
+        """Return the log-likelihood or a criterion of the model that was chosen."""
+        raise NotImplementedError
+
+    @property
+    def llf(self) -> float:
+        """The log-likelihood."""
+        return self._chosen("llf")
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion."""
+        return self._chosen("aic")
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion."""
+        return self._chosen("bic")
+
+    @property
+    def hqic(self) -> float:
+        """The Hannan-Quinn criterion."""
+        return self._chosen("hqic")
 
     @property
     def bse(self) -> pd.Series:

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from statsmodels.stats.stattools import jarque_bera
 
 from gacvmodels.core.arguments import as_bool
 from gacvmodels.core.spectral.periodogram import LOG_2PI, fourier_frequencies
@@ -17,18 +15,14 @@ from gacvmodels.core.times.reading import as_times
 from gacvmodels.core.times.spacing import describe
 from gacvmodels.core.typing import Array, Axes, Figure
 from gacvmodels.diagnostics.residuals import Residuals
-from gacvmodels.diagnostics.whitenoise import PortmanteauTest
 from gacvmodels.models.data.dataset import ModelData
 from gacvmodels.models.data.extension import count_forecasts
 from gacvmodels.models.data.labels import labels_between, locate
 from gacvmodels.models.prediction.forecast import Forecast
 from gacvmodels.models.prediction.forecaster import Forecaster
-from gacvmodels.models.results.residual_checks import ResidualChecks, volatility_test
+from gacvmodels.models.results.residual_checks import ResidualChecks, run_checks
 from gacvmodels.report import plots
-from gacvmodels.report.summary import (
-    Summary,
-    for_display,
-)
+from gacvmodels.report.summary import Summary, for_display
 from gacvmodels.report.tabulated import Tabulated
 from gacvmodels.report.time_axis import time_axis
 from gacvmodels.spectra import derivatives
@@ -75,9 +69,6 @@ class TimeVaryingGLCMResults(Tabulated):
     def __init__(self, model: Any, data: ModelData, fit: VaryingFit) -> None:
         self.__setstate__({"model": model, "data": data, "fit": fit})
 
-    def __getstate__(self) -> State:
-        return {"model": self.model, "data": self._data, "fit": self._fit}
-
     def __setstate__(self, state: State) -> None:
         self._data: ModelData = state["data"]
         self._fit: VaryingFit = state["fit"]
@@ -107,29 +98,9 @@ class TimeVaryingGLCMResults(Tabulated):
         return float(self.selection.loc[(self.df, self.scale_df), column])
 
     @property
-    def llf(self) -> float:
-        """The Gaussian log-likelihood."""
-        return self._chosen("llf")
-
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion."""
-        return self._chosen("aic")
-
-    @property
     def aicc(self) -> float:
         """AIC for small samples."""
         return self._chosen("aicc")
-
-    @property
-    def bic(self) -> float:
-        """Schwarz's criterion."""
-        return self._chosen("bic")
-
-    @property
-    def hqic(self) -> float:
-        """The Hannan-Quinn criterion."""
-        return self._chosen("hqic")
 
     def wald_test_terms(self) -> pd.DataFrame:
         """Test that the dynamics are constant, and that the volatility is.
@@ -189,15 +160,7 @@ class TimeVaryingGLCMResults(Tabulated):
 
     @cached_property
     def _checks(self) -> ResidualChecks:
-        shocks, tests = self._one_step[0], {}
-        with contextlib.suppress(ValueError):  # a model may leave too few frequencies to test
-            white = PortmanteauTest.from_results(self)
-            tests["White noise (portmanteau)"] = white.statistic, white.df, white.pvalue
-        if np.ptp(np.abs(shocks)) > 0:
-            tests["Constant volatility (ranks)"] = volatility_test(shocks)
-        statistic, pvalue, *_ = jarque_bera(shocks)
-        tests["Normality (Jarque-Bera)"] = float(statistic), 2, float(pvalue)
-        return ResidualChecks(tests, False)
+        return ResidualChecks(run_checks(self, self._one_step[0]), False)
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """Return the estimates, the criteria and checks of the standardised residuals.
@@ -259,8 +222,7 @@ class TimeVaryingGLCMResults(Tabulated):
                 f"AIC would let the dynamics change, with df={by_aic}. A flat path may hide a weak "
                 "drift, so fit that too."
             )
-        clustering = self._checks.tests.get("Constant volatility (ranks)")
-        if clustering and clustering[2] < 0.05:
+        if self._checks.rejects_constant_volatility:
             notes.append(
                 "The volatility moves more than scale_df lets it. The bands of the dynamics allow "
                 "for that, but those of the volatility are too narrow."

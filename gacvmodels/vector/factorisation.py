@@ -11,6 +11,7 @@ import numpy as np
 from scipy import fft
 
 from gacvmodels.core.arguments import check_memory
+from gacvmodels.core.numerics.matrices import adjoint
 from gacvmodels.core.typing import Array
 
 #: From m frequencies in [0, π] to the spectral matrices there, of shape (m, k, k).
@@ -74,7 +75,7 @@ class Wold:
 
     def step(self, target: Array) -> tuple[Wold, float]:
         """Return Newton's step towards ``S S* = target``, and the relative error before it."""
-        error = self.inverse @ target @ _adjoint(self.inverse) - np.eye(self.scales.size)
+        error = self.inverse @ target @ adjoint(self.inverse) - np.eye(self.scales.size)
         lags = fft.irfft(error, axis=0)
         half = len(lags) // 2
         lags[[0, half]] /= 2
@@ -142,14 +143,10 @@ def _has_died_out(wold: Wold) -> bool:
 
 def _reproduces(wold: Wold, probes: Array) -> bool:
     whitening = transfer(_weights(wold.inverse), _PROBES) / wold.scales
-    white = 2 * np.pi * whitening @ probes @ _adjoint(whitening)
+    white = 2 * np.pi * whitening @ probes @ adjoint(whitening)
     return bool(np.abs(white - np.eye(wold.scales.size)).max() < _PROBE_TOLERANCE)
 
 
 def _weights(values: Array) -> Array:
     """Return the coefficients of the lags from 0 up, given their sums from 0 to π."""
     return fft.irfft(values, axis=0)[: len(values) - 1]
-
-
-def _adjoint(matrices: Array) -> Array:
-    return matrices.conj().swapaxes(-1, -2)

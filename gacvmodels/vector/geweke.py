@@ -13,6 +13,7 @@ import numpy as np
 from scipy import fft, special
 
 from gacvmodels.core.arguments import check_memory, critical_value
+from gacvmodels.core.numerics.matrices import symmetric_root
 from gacvmodels.core.typing import Array
 from gacvmodels.vector.factorisation import Density, Wold, factorise, transfer
 from gacvmodels.vector.parametric import ParametricSpectrum
@@ -78,8 +79,8 @@ def _error_weights(full: Wold, reduced: Wold, kept: Array, y: int, whitening: Ar
     predictor = fft.rfft(reduced.ar[:, [row]], 2 * lags, axis=0)
     responses = fft.rfft(full.ma[:, kept], 2 * lags, axis=0)
     weights = fft.irfft((predictor @ responses)[:, 0], axis=0)[:lags]
-    variances, axes = np.linalg.eigh(whitening @ _given(full.sigma, y) @ whitening.T)
-    root = np.linalg.solve(whitening, axes * np.sqrt(variances) @ axes.T)
+    whitened = whitening @ _given(full.sigma, y) @ whitening.T
+    root = np.linalg.solve(whitening, symmetric_root(whitened))
     own = weights @ full.sigma[y] / np.sqrt(full.sigma[y, y])
     return np.column_stack([own, np.delete(weights, y, axis=1) @ root])
 

@@ -12,6 +12,7 @@ import pandas as pd
 from statsmodels.tsa.vector_ar.var_model import VARResults, VARResultsWrapper
 
 from gacvmodels.core.input.series import Sample
+from gacvmodels.core.numerics.matrices import adjoint, symmetric_root
 from gacvmodels.core.robust.sandwich import long_run_variance
 from gacvmodels.core.storage import Stored
 from gacvmodels.core.typing import Array
@@ -86,7 +87,7 @@ class VARSpectrum(ParametricSpectrum):
         sigma[rows, columns] = sigma[columns, rows] = triangle
         polynomial = np.concatenate([np.eye(count)[None], -coefs.reshape(-1, count, count)])
         response = self.scales[:, None] * np.linalg.inv(transfer(polynomial, freq))
-        return response @ sigma @ response.conj().swapaxes(1, 2) / (2 * np.pi)
+        return response @ sigma @ adjoint(response) / (2 * np.pi)
 
     def lag_weights(self, x: int, y: int) -> tuple[Array, Array]:
         """Return the coefficients themselves, which need no factorisation."""
@@ -171,8 +172,7 @@ def _coefficient_influence(design: Array, errors: Array, order: int) -> Array:
 def _covariance_influence(errors: Array) -> Array:
     """Return each observation's part in the error of the lower triangle of Σ."""
     nobs, count = errors.shape
-    variances, axes = np.linalg.eigh(errors.T @ errors / nobs)
-    root = axes * np.sqrt(variances) @ axes.T
+    root = symmetric_root(errors.T @ errors / nobs)
     shocks = np.linalg.solve(root, errors.T).T
     products = with_long_run_variance(shocks[:, :, None] * shocks[:, None] - np.eye(count))
     return (root @ products @ root)[(slice(None), *np.tril_indices(count))] / nobs

@@ -123,6 +123,12 @@ class LinkInterval:
     def __str__(self) -> str:
         return f"[{self.limits.lower:.3f}, {self.limits.upper:.3f}]"
 
+    def checked_limits(self) -> Interval:
+        """Return the limits, with a warning if the range cuts them short."""
+        if self.cut_short:
+            warn(self.remark(), BoundaryWarning)
+        return self.limits
+
     def remark(self) -> str:
         """Return the remark on an interval that the range cuts short."""
         if self.unidentified:

@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from gacvmodels.core.exceptions import BoundaryWarning, warn
 from gacvmodels.core.input.series import Sample
 from gacvmodels.core.robust.volatility import warn_if_verdict_changes
 from gacvmodels.core.typing import Array, Axes, Figure
@@ -196,10 +195,7 @@ class GLCMProfile(LinkProfile):
             A pair ``(lower, upper)``. A limit beyond the range searched is given as that end of
             the range, with a `BoundaryWarning`.
         """
-        interval = self._interval(alpha)
-        if interval.cut_short:
-            warn(interval.remark(), BoundaryWarning)
-        return interval.limits
+        return self._interval(alpha).checked_limits()
 
     def test(self, value: float) -> LikelihoodRatioTest:
         """Test a value of λ against the best.

@@ -42,24 +42,21 @@ class ResidualChecks(Stored):
     @classmethod
     def of(cls, results: Any, fitted: FittedModel) -> ResidualChecks:
         """Run the checks on the results that hold `fitted`."""
-        shocks, tests = fitted.forecaster.shocks, {}
+        shocks = fitted.forecaster.shocks
         if shocks.size < _LEAST_RESIDUALS or np.ptp(np.abs(shocks)) == 0:
             return cls({}, False, exact_gap_note(fitted))
-        # A model may leave too few frequencies to test. Volatility has its own note in the summary.
-        with contextlib.suppress(ValueError), warnings.catch_warnings():
-            warnings.simplefilter("ignore", VolatilityWarning)
-            white = PortmanteauTest.from_results(results)
-            tests["White noise (portmanteau)"] = white.statistic, white.df, white.pvalue
-        tests[_VOLATILITY] = volatility_test(shocks)
-        statistic, pvalue, *_ = jarque_bera(shocks)
-        tests["Normality (Jarque-Bera)"] = float(statistic), 2, float(pvalue)
-        return cls(tests, fitted.volatility_matters, exact_gap_note(fitted))
+        return cls(run_checks(results, shocks), fitted.volatility_matters, exact_gap_note(fitted))
+
+    @property
+    def rejects_constant_volatility(self) -> bool:
+        """Whether the test on ranks was run, and rejects at 5%."""
+        return _VOLATILITY in self.tests and self.tests[_VOLATILITY][2] < 0.05
 
     def volatility_notes(self) -> list[str]:
         """Return what the summary says of volatility, in words that agree with the table."""
         if not self.volatility_matters:
             return []
-        if _VOLATILITY not in self.tests or self.tests[_VOLATILITY][2] < 0.05:
+        if _VOLATILITY not in self.tests or self.rejects_constant_volatility:
             return [VOLATILITY_NOTE]
         return [
             "The test on ranks does not reject constant volatility, but it gives little weight to "
@@ -71,6 +68,21 @@ class ResidualChecks(Stored):
         """Return the table that the summary shows."""
         columns = ["statistic", "df", "P>chi2"]
         return pd.DataFrame(list(self.tests.values()), list(self.tests), columns)
+
+
+def run_checks(results: Any, shocks: Array) -> dict[str, tuple[float, int, float]]:
+    """Return the `tests` of `ResidualChecks`, for results with these standardised residuals."""
+    tests = {}
+    # A model may leave too few frequencies to test. Volatility has its own note in the summary.
+    with contextlib.suppress(ValueError), warnings.catch_warnings():
+        warnings.simplefilter("ignore", VolatilityWarning)
+        white = PortmanteauTest.from_results(results)
+        tests["White noise (portmanteau)"] = white.statistic, white.df, white.pvalue
+    if np.ptp(np.abs(shocks)) > 0:
+        tests[_VOLATILITY] = volatility_test(shocks)
+    statistic, pvalue, *_ = jarque_bera(shocks)
+    tests["Normality (Jarque-Bera)"] = float(statistic), 2, float(pvalue)
+    return tests
 
 
 def volatility_test(shocks: Array) -> tuple[float, int, float]:

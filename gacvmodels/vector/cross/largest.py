@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
+from gacvmodels.core.numerics.matrices import symmetric_root
 from gacvmodels.core.typing import Array
 
 #: Enough for a relative error of about 2% in a p-value, however small it is.
@@ -31,8 +32,7 @@ def _distinct_tests(dependence: Array, chance: float) -> float:
     Each in turn is made extreme, and counts for one over the number that then are. The draws are
     fixed and used in both orders, so the result is the same if the variables are reversed.
     """
-    sizes, directions = np.linalg.eigh(dependence)
-    root = (directions * np.sqrt(sizes.clip(0))) @ directions.T
+    root = symmetric_root(dependence)
     draws = np.random.default_rng(0).standard_normal((_DRAWS, len(root)))
     free = np.vstack([draws, draws[:, ::-1]]) @ root
     beyond = np.tile(-special.ndtri(chance / 2 * (np.arange(_DRAWS) + 0.5) / _DRAWS), 2)

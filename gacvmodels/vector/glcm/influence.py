@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from gacvmodels.core.numerics.matrices import adjoint, symmetric_root
 from gacvmodels.core.typing import Array
 from gacvmodels.vector.factorisation import Wold, factorise
-from gacvmodels.vector.glcm.matrix_link import Eigensystem, MatrixPolynomial, adjoint
+from gacvmodels.vector.glcm.matrix_link import Eigensystem, MatrixPolynomial
 from gacvmodels.vector.glcm.scoring import VectorLoss
-from gacvmodels.vector.glcm.whitening import Whitened, recoloured, symmetric_root
+from gacvmodels.vector.glcm.whitening import Whitened, recoloured
 from gacvmodels.vector.parametric import with_long_run_variance
 
 _STEP = 1e-6

@@ -10,7 +10,6 @@ import pandas as pd
 from scipy import optimize
 
 from gacvmodels.core.arguments import even_grid
-from gacvmodels.core.exceptions import BoundaryWarning, warn
 from gacvmodels.core.input.series import Sample
 from gacvmodels.core.typing import Axes, Figure
 from gacvmodels.models.estimators.maximum import Profile
@@ -141,10 +140,7 @@ class VectorProfile(Summarised):
             A pair ``(lower, upper)``. A limit beyond the range searched is given as that end of
             the range, with a `BoundaryWarning`.
         """
-        interval = self._interval(alpha)
-        if interval.cut_short:
-            warn(interval.remark(), BoundaryWarning)
-        return interval.limits
+        return self._interval(alpha).checked_limits()
 
     def test(self, value: float) -> LikelihoodRatioTest:
         """Test a link against the best, under the fit's ``cov_type``.

@@ -8,15 +8,11 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from gacvmodels.core.numerics.matrices import adjoint
 from gacvmodels.core.typing import Array
 
 #: Sums over frequencies are taken in blocks of about this many numbers.
 _BLOCK = 2**19
-
-
-def adjoint(matrices: Array) -> Array:
-    """Return the conjugate transposes."""
-    return matrices.conj().swapaxes(-1, -2)
 
 
 def count_coefficients(count: int, order: int) -> int:

@@ -10,10 +10,10 @@ import pandas as pd
 from scipy import fft, linalg
 
 from gacvmodels.core.arguments import check_memory
+from gacvmodels.core.numerics.matrices import symmetric_root
 from gacvmodels.core.typing import Array, Figure
 from gacvmodels.report import plots
 from gacvmodels.vector.glcm.influence import WhitenedModel
-from gacvmodels.vector.glcm.whitening import symmetric_root
 
 
 class Weights(NamedTuple):

@@ -47,7 +47,8 @@ class VectorGLCMResults(Tabulated):
         The link, fixed or estimated.
     llf, aic, bic, hqic : float
         Whittle's log-likelihood and the criteria. They compare fits to the same series with the
-        same differences and taper, and are not on the scale of statsmodels' VAR.
+        same differences and taper, and are not on the scale of statsmodels' VAR. BIC and HQIC take
+        the number of frequencies as the size of the sample.
     selection : DataFrame
         The same for each order that was tried, with its link.
     mean : Series
@@ -66,9 +67,6 @@ class VectorGLCMResults(Tabulated):
 
     def __init__(self, model: Any, observed: Observed, fit: VectorFit) -> None:
         self.__setstate__({"model": model, "observed": observed, "fit": fit})
-
-    def __getstate__(self) -> State:
-        return {"model": self.model, "observed": self._observed, "fit": self._fit}
 
     def __setstate__(self, state: State) -> None:
         self._observed: Observed = state["observed"]
@@ -112,26 +110,6 @@ class VectorGLCMResults(Tabulated):
 
     def _chosen(self, column: str) -> float:
         return float(self.selection.loc[self.order, column])
-
-    @property
-    def llf(self) -> float:
-        """Whittle's log-likelihood."""
-        return self._chosen("llf")
-
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion."""
-        return self._chosen("aic")
-
-    @property
-    def bic(self) -> float:
-        """Schwarz's criterion, with the number of frequencies as the size of the sample."""
-        return self._chosen("bic")
-
-    @property
-    def hqic(self) -> float:
-        """The Hannan-Quinn criterion."""
-        return self._chosen("hqic")
 
     def profile(self) -> VectorProfile:
         """Return the profile likelihood of the link over ``lam_bounds``, at this order.

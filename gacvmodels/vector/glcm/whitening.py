@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from gacvmodels.core.numerics.matrices import adjoint, symmetric_root
 from gacvmodels.core.spectral.periodogram import LOG_2PI, count_frequencies, fourier_transform
 from gacvmodels.core.spectral.tapers import Taper
 from gacvmodels.core.typing import Array
@@ -14,12 +15,6 @@ from gacvmodels.vector.glcm.matrix_link import Eigensystem, MatrixPolynomial, co
 from gacvmodels.vector.parametric import ParametricSpectrum
 
 _COLLINEAR = 1e-11
-
-
-def symmetric_root(matrix: Array) -> Array:
-    """Return the symmetric square root of a covariance."""
-    values, vectors = np.linalg.eigh(matrix)
-    return (vectors * np.sqrt(values.clip(0))) @ vectors.T
 
 
 def colouring(covariance: Array) -> Array:
@@ -97,4 +92,4 @@ class CepstralMatrix(ParametricSpectrum):
         system = Eigensystem.of(MatrixPolynomial(len(self.names), self.order, freq)(theta), lam)
         root = self.scales[:, None] * recoloured(self.colour, changes)
         half = root @ system.vectors * np.exp((system.logs[:, None] - LOG_2PI) / 2)
-        return half @ half.conj().swapaxes(1, 2)
+        return half @ adjoint(half)
